@@ -1,0 +1,248 @@
+"""The eigenvalue equations of Section 4, solved in float64. Appendix C derives these forms.
+
+Eigenvalues are ranked from the nearer end of the spectrum: rank j is the j-th largest of
+T(eps, phi), or minus the j-th largest of T(-eps, -phi). At most two ranks at each end lie above
+2 cos(pi / 2n). They are the *edge*, outliers included; the rest are the *bulk*.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ._checks import ROUNDING, Floats, Ints
+
+CHUNK = 2**13  # numbers handled at once, so that temporaries stay in the cache
+
+
+def corner_phase(corner: float, tangent: Floats) -> tuple[Floats, Floats]:
+    """Return the phase that a corner adds to a wave, and its derivative in theta.
+
+    ``tangent`` is tan(theta / 2).
+    """
+    scale = max(1.0, abs(corner))
+    run, rise = (1 - corner) / scale, (1 + corner) / scale
+    height = rise * tangent
+    slope = (run * rise / 2) * (1 + tangent * tangent) / (run * run + height * height)
+    return np.arctan2(height, run), slope
+
+
+def count_above_two(n: int, eps: float, phi: float) -> int:
+    """Count the eigenvalues above 2 exactly, from the sign of (4.7). It needs n >= 2."""
+    left, right = ((n - 1) * Fraction(corner) - n for corner in (eps, phi))
+    determinant = left * right - 1  # n - 1 times the left side of (4.7)
+    if determinant < 0:
+        return 1
+    return 0 if left < 0 else 1 + (determinant > 0)
+
+
+def _crossing(f: Callable[[float], float], low: float, high: float, n: int) -> float:
+    """Find the zero of an increasing function, which rounding may have put just out of bounds."""
+    if f(low) >= 0:
+        return low
+    if f(high) <= 0:
+        return high
+    return scipy.optimize.brentq(f, low, high, xtol=ROUNDING / n, rtol=4 * ROUNDING, maxiter=500)
+
+
+class Edge(NamedTuple):
+    """An eigenpair at the top of the spectrum."""
+
+    value: float
+    theta: float
+    outside: bool  # value is 2 cosh(theta), not 2 cos(theta)
+    first: float  # the end entries of the eigenvector
+    last: float
+
+
+class End:
+    """The upper end of the spectrum of T(eps, phi), for n >= 2."""
+
+    def __init__(self, n: int, eps: float, phi: float) -> None:
+        self.n, self.eps, self.phi = n, eps, phi
+        tangent = np.tan([math.pi / (4 * n)])
+        phases = corner_phase(eps, tangent)[0] + corner_phase(phi, tangent)[0]
+        self.edges = max(0, math.floor(0.5 + phases[0] / math.pi))
+
+    def shift(self, rank: Ints) -> Floats:
+        """Solve (4.3) for bulk ranks. The root is theta = (rank * pi - shift) / n.
+
+        The shift is the sum of the two corner phases. Newton's method finds it, and bisection
+        takes over whenever a step leaves the bracket.
+        """
+        n = self.n
+        low = np.maximum(rank - n + 0.5, -1.0) * math.pi
+        high = np.minimum(rank - 0.5, 2.0) * math.pi
+        shift = (low + high) / 2
+        result = np.empty(len(rank))
+        todo, turn = np.arange(len(rank)), rank * math.pi
+        while todo.size:
+            tangent = np.tan((turn - shift) / (2 * n))
+            left, left_slope = corner_phase(self.eps, tangent)
+            right, right_slope = corner_phase(self.phi, tangent)
+            step = (left + right - shift) / (1 + (left_slope + right_slope) / n)
+            result[todo] = shift + step
+            # The error after this step is about (step / (n theta))^2.
+            going = np.flatnonzero(np.abs(step) > 1e-9 * (turn - shift))
+            todo, turn, shift, step = todo[going], turn[going], shift[going], step[going]
+            low = np.where(step > 0, shift, low[going])
+            high = np.where(step < 0, shift, high[going])
+            shift = shift + step
+            shift = np.where((low <= shift) & (shift <= high), shift, (low + high) / 2)
+        return result
+
+    def edge(self, rank: int) -> Edge:
+        """Solve (4.3), (4.5) or (4.7), whichever applies, for rank 1 or 2.
+
+        Eliminating the interior entries leaves [[eps, b], [b, phi]] u = a u for the end entries
+        u, with a = sin(n theta) / sin((n - 1) theta) and b = sin(theta) / sin((n - 1) theta).
+        Each rank follows one eigenvalue of that matrix, so two close outliers are never confused.
+        """
+        n, m = self.n, self.n - 1
+        sign = 1 if rank == 1 else -1
+        excess = (max if rank == 1 else min)(self.eps, self.phi) - 1
+        half_gap = abs(self.eps / 2 - self.phi / 2)
+
+        def mixing(b: float) -> float:
+            return b / (half_gap + math.hypot(half_gap, b)) if half_gap else 1.0
+
+        def inside(theta: float) -> tuple[float, float]:  # a - 1 and b
+            if theta == 0:
+                return 1 / m, 1 / m
+            sine = math.sin(m * theta)
+            rise = 2 * math.cos((n - 0.5) * theta) * math.sin(theta / 2)
+            return rise / sine, math.sin(theta) / sine
+
+        def beyond(x: float) -> tuple[float, float]:  # the same with sinh, at exp(theta) = 1 + x
+            if x == 0:
+                return inside(0)
+            theta = math.log1p(x)
+            b = math.exp((1 - m) * theta) * math.expm1(-2 * theta) / math.expm1(-2 * m * theta)
+            return x + b * math.exp(-m * theta), b
+
+        def mismatch(rise: float, b: float) -> float:
+            return rise - excess - sign * b * mixing(b)
+
+        above = count_above_two(n, self.eps, self.phi)
+        if rank <= above:
+            x = _crossing(lambda x: mismatch(*beyond(x)), max(0, excess - 2 / m), excess + 1 / m, n)
+            value, theta, b = 2 + x * (x / (1 + x)), math.log1p(x), beyond(x)[1]
+        else:
+            theta = _crossing(lambda theta: -mismatch(*inside(theta)), 0, 0.75 * math.pi / n, n)
+            value, b = 2 * math.cos(theta), inside(theta)[1]
+        if rank == 2:
+            value = min(value, self.edge(1).value)  # rounding must not swap two close outliers
+        first, last = (1.0, mixing(b)) if (self.eps >= self.phi) == (rank == 1) else (mixing(b), 1)
+        return Edge(value, theta, rank <= above, first, sign * last)
+
+    def edge_vector(self, rank: int) -> Floats:
+        """Interpolate between the end entries: (4.4), (4.6) or (4.8), without cancellation."""
+        _, theta, outside, first, last = self.edge(rank)
+        steps = np.arange(self.n, dtype=float)
+        if theta == 0:
+            profile = steps
+        elif outside:
+            profile = np.exp(-theta * steps[::-1]) * -np.expm1(-2 * theta * steps)
+        else:
+            profile = np.sin(theta * steps)
+        profile /= profile[-1]
+        vector = first * profile[::-1] + last * profile
+        return vector / math.sqrt(np.sum(vector * vector))
+
+
+class Spectrum:
+    """The eigenpairs of T(eps, phi) by ascending index, for n >= 2."""
+
+    def __init__(self, n: int, eps: float, phi: float) -> None:
+        self.n = n
+        self.ends = {1: End(n, eps, phi), -1: End(n, -eps, -phi)}
+        self.split = min(max(n // 2, self.ends[-1].edges), n - self.ends[1].edges)
+
+    def rank(self, index: int) -> tuple[int, int]:
+        """Return the side (1 or -1) and the rank of an index."""
+        return (1, self.n - index) if index >= self.split else (-1, index + 1)
+
+    def _bulk(self, index: Ints) -> Iterator[tuple[int, Ints, Ints, Floats]]:
+        """Yield the side, the places in ``index``, the ranks and the shifts, piece by piece."""
+        for start in range(0, len(index), CHUNK):
+            piece = index[start : start + CHUNK]
+            for side, end in self.ends.items():
+                rank = self.n - piece if side == 1 else piece + 1
+                mine = np.flatnonzero(((piece >= self.split) == (side == 1)) & (rank > end.edges))
+                if mine.size:
+                    yield side, start + mine, rank[mine], end.shift(rank[mine])
+
+    def _edge(self, index: Ints) -> Iterator[tuple[int, Ints, int]]:
+        """Yield the side, the places in ``index`` and the rank of each edge that is wanted."""
+        for side, end in self.ends.items():
+            for rank in range(1, end.edges + 1):
+                places = np.flatnonzero(index == (self.n - rank if side == 1 else rank - 1))
+                if places.size:
+                    yield side, places, rank
+
+    def values(self, index: Ints) -> Floats:
+        """Return the eigenvalues with these indices."""
+        values = np.empty(len(index))
+        for side, places, rank, shift in self._bulk(index):
+            values[places] = 2 * side * np.cos((rank * math.pi - shift) / self.n)
+        for side, places, edge in self._edge(index):
+            values[places] = side * self.ends[side].edge(edge).value
+        return values
+
+    def vectors(self, index: Ints) -> Floats:
+        """Return the unit eigenvectors with these indices, as rows."""
+        n = self.n
+        shifts, phases, heights = np.zeros((3, len(index)))
+        for side, places, rank, shift in self._bulk(index):
+            end = self.ends[side]
+            tangent = np.tan((rank * math.pi - shift) / (2 * n))
+            phase, slope = corner_phase(end.eps, tangent)
+            heights[places] = np.sqrt(2 / (n + slope + corner_phase(end.phi, tangent)[1]))
+            shifts[places] = shift if side == 1 else math.pi - shift
+            phases[places] = phase if side == 1 else math.pi / 2 - phase
+        rows = np.empty((len(index), n))
+        batch = max(1, 2 * CHUNK // math.isqrt(n))
+        for start in range(0, len(index), batch):
+            part = slice(start, start + batch)
+            _fill_waves(rows[part], n - index[part], shifts[part], phases[part], heights[part])
+        for side, places, edge in self._edge(index):
+            vector = self.ends[side].edge_vector(edge)
+            vector[1::2] *= side
+            rows[places] = vector
+        rows[:, 0] = np.abs(rows[:, 0])  # positive in exact arithmetic, but it may be below 1e-16
+        return rows
+
+
+def _fill_waves(rows: Floats, rank: Ints, shift: Floats, phase: Floats, height: Floats) -> None:
+    """Set rows[:, i] = height * sin((i + 1/2) theta + phase), with theta = (rank pi - shift) / n.
+
+    By the angle-addition formula a row, folded into a square, is a matrix of rank two. So a row
+    costs a few short tables of sines and one pass over memory.
+    """
+    n = rows.shape[1]
+
+    def turns(halves: Ints) -> np.ndarray:
+        """exp(i * halves * theta / 2), with whole turns removed in integer arithmetic."""
+        reduced = (rank[:, None] * halves + 2 * n) % (4 * n) - 2 * n
+        return np.exp(1j * ((reduced * math.pi - shift[:, None] * halves) / (2 * n)))
+
+    def powers(stride: int, length: int, factor: np.ndarray) -> np.ndarray:
+        """factor * exp(i * k * stride * theta) for k < length, by angle addition once more."""
+        side = math.isqrt(length - 1) + 1
+        halves = 2 * stride * np.arange(side)
+        coarse = factor * turns(side * halves)
+        table = coarse[:, :, None] * turns(halves)[:, None, :]
+        return table.reshape(len(rows), -1)[:, :length]
+
+    width = math.isqrt(n - 1) + 1
+    blocks, rest = divmod(n, width)
+    origin = (height * np.exp(1j * phase))[:, None] * turns(np.array([1]))
+    outer = powers(width, blocks + 1, origin).view(float).reshape(len(rows), -1, 2)
+    inner = powers(1, width, np.ones(1))
+    basis = np.stack([inner.imag, inner.real], axis=1)
+    body = rows[:, : n - rest].reshape(len(rows), blocks, width)
+    np.matmul(outer[:, :blocks], basis, out=body)
+    np.matmul(outer[:, blocks:], basis[:, :, :rest], out=rows[:, None, n - rest :])

@@ -1,0 +1,152 @@
+"""What the notebooks show and check their results with. It needs the ``display`` extra."""
+
+import base64
+import html
+import io
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from IPython.display import Markdown, display
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+from PIL import Image
+
+__all__ = ["error", "figure", "scientific", "slider", "table"]
+
+# Okabe and Ito's palette, which survives the common kinds of colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+STYLE = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 11,
+    "figure.dpi": 140,
+    "figure.facecolor": "white",  # opaque, so that a figure stays legible on a dark page
+    "font.size": 11,
+    "image.cmap": "cividis",
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4.5,
+    "mathtext.fontset": "cm",
+}
+
+
+def error(found: ArrayLike, expected: ArrayLike) -> float:
+    """Return the largest difference, divided by the largest expected value if that exceeds 1.
+
+    Examples
+    --------
+    >>> error([0.5, 0.25], [0.5, 0]), error(101, 100)
+    (0.25, 0.01)
+    """
+    difference = np.abs(np.subtract(found, expected))
+    return float(np.max(difference, initial=0) / np.max(np.abs(expected), initial=1))
+
+
+def figure(columns: int = 1, rows: int = 1, height: float = 3.0, **options: Any) -> Any:
+    """Start a figure in the book's style, and return its axes.
+
+    This sets matplotlib's defaults. ``options`` go to ``matplotlib.pyplot.subplots``.
+    """
+    plt.style.use(STYLE)
+    size = (6.0 if columns == 1 else 7.0, height)
+    return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)[1]
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6) -> Markdown:
+    """Return a Markdown table, with floats rounded to that many significant digits.
+
+    Markdown keeps its mathematics in the book and the PDF, and nbval compares it as text.
+
+    Examples
+    --------
+    >>> print(table(["n", "x"], [(8, 2 / 3)], digits=3).data)
+    | n | x |
+    | --- | --- |
+    | 8 | 0.667 |
+    """
+
+    def cell(value: Any) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        text = f"{value + 0.0:#.{digits}g}".rstrip(".")
+        return scientific(value, digits) if "e" in text else text.replace("-", "−")
+
+    lines = [list(header), ["---"] * len(header), *([*map(cell, row)] for row in rows)]
+    for line in lines:
+        if len(line) != len(header):
+            raise ValueError(f"each row must have {len(header)} cells, got {line}")
+    return Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def scientific(value: float | str, digits: int = 2) -> str:
+    r"""Return a number as LaTeX in scientific notation.
+
+    Examples
+    --------
+    >>> print(scientific(3.3e-8))
+    $3.3\cdot10^{-8}$
+    """
+    mantissa, exponent = f"{float(value):.{digits - 1}e}".split("e")
+    return rf"${mantissa}\cdot10^{{{int(exponent)}}}$"
+
+
+def _png(picture: Figure) -> str:
+    """Return a figure in base 64, with a small palette: a slider stores every frame."""
+    buffer = io.BytesIO()
+    picture.savefig(buffer, format="png")
+    image = Image.open(buffer).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
+    buffer = io.BytesIO()
+    image.save(buffer, format="png", optimize=True)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def slider(
+    draw: Callable[[Any], None], values: Sequence[Any], label: str, alt: str, start: int = 0
+) -> None:
+    """Show a figure with a slider. The frames are drawn now, so it works with no kernel.
+
+    Parameters
+    ----------
+    draw
+        Draws one new figure for a value.
+    values
+        The positions of the slider.
+    label
+        A format for the value, such as ``"t = {:g}"``.
+    alt
+        What the figure shows, for those who cannot see it.
+    start
+        The index of the first frame shown, which is also the still in the PDF.
+    """
+    if not 0 <= start < len(values):
+        raise IndexError(f"start must index one of the {len(values)} values, got {start}")
+    frames, images = [], []
+    names = [html.escape(label.format(value)) for value in values]
+    for k, value in enumerate(values):
+        draw(value)
+        frames.append(_png(plt.gcf()))
+        plt.close()
+        images.append(
+            f'<img alt="{html.escape(alt)} ({names[k]})" data-label="{names[k]}" '
+            f'style="max-width:100%" {"" if k == start else "hidden"} '
+            f'src="data:image/png;base64,{frames[k]}">'
+        )
+    move = (
+        "const box = this.closest('.tau-slider'), frames = box.querySelectorAll('img');"
+        "frames.forEach((frame, k) => frame.hidden = k != this.value);"
+        "box.querySelector('output').value = this.ariaValueText = frames[this.value].dataset.label"
+    )
+    control = (
+        f'<input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off" '
+        f'aria-label="{html.escape(alt)}" aria-valuetext="{names[start]}" oninput="{move}">'
+    )
+    page = (
+        f'<div class="tau-slider">{"".join(images)}'
+        f"<p>{control} <output>{names[start]}</output></p></div>"
+    )
+    display({"text/html": page, "image/png": frames[start], "text/plain": alt}, raw=True)

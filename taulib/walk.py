@@ -1,0 +1,47 @@
+"""The random walks of Sections 6.2 and 6.3."""
+
+from numpy.typing import ArrayLike
+
+from . import _checks as checks
+from ._birth_death import Axis
+from .chain import Chain
+
+
+class RandomWalk(Chain):
+    """A walk in discrete time on a line or a lattice, where a step past a barrier is lost.
+
+    One axis has the transition matrix (6.4). On a lattice all axes move at every step,
+    independently, so the matrix is their Kronecker product. :class:`Chain` has the methods.
+
+    Parameters
+    ----------
+    n
+        The number of states.
+    p, q
+        The positive probabilities of a step up and a step down, with ``p + q <= 1``.
+
+    Each is a scalar or one value for each axis. A scalar serves every axis.
+
+    Examples
+    --------
+    >>> RandomWalk(3, p=0.5, q=0.25).evolve(0, 2)
+    array([0.375, 0.375, 0.25 ])
+    >>> RandomWalk([4, 5], p=0.3, q=[0.2, 0.6]).shape
+    (4, 5)
+    """
+
+    n: int | tuple[int, ...]
+    p: float | tuple[float, ...]
+    q: float | tuple[float, ...]
+    _parameters = ("n", "p", "q")
+
+    def __init__(self, n: ArrayLike, p: ArrayLike, q: ArrayLike) -> None:
+        axes = []
+        for size, up, down in checks.per_axis(n=n, p=p, q=q):
+            up, down = checks.positive("p", up), checks.positive("q", down)
+            if up + down > 1 + 2 * checks.ROUNDING:
+                raise ValueError(f"p + q must be at most 1, got p = {up} and q = {down}")
+            axes.append(Axis.from_rates(checks.count("n", size), up, down, discrete=True))
+        self._set_axes(
+            axes, n=[a.n for a in axes], p=[a.up for a in axes], q=[a.down for a in axes]
+        )
