@@ -1,0 +1,63 @@
+title: Tau matrices, computed
+author: The taulib contributors
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .git, ".*_cache", "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, substitution]
+
+latex:
+  use_jupyterbook_latex: false # it needs 1.4 GB of fonts
+  latex_engine: xelatex
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    companion: book/_ext
+  config:
+    # Set this to https://github.com/OWNER/NAME to switch on the source, Binder and Colab links.
+    taulib_repository: ""
+
+    language: en
+    numfig: false # numbers are the paper's, so the text gives them
+    nb_render_markdown_format: myst # or computed tables show as raw pipes
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_param: false
+    html_context: {default_mode: light} # or the theme logs an error
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: [] # or there are two search bars
+      footer_content_items: [author.html, extra-footer.html]
+      extra_footer: An independent companion to the paper by Ekström, Garoni, Jozefiak and Perla. MIT licence.
+    latex_documents:
+      - [book/index, taulib.tex, "Tau matrices, computed", The taulib contributors, manual]
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      figure_align: H
+      fncychap: ""
+      printindex: ""
+      fvset: '\fvset{fontsize=\small}'
+      sphinxsetup: "noteBorderColor={RGB}{0,114,178}, TitleColor={RGB}{0,0,0}"
+      preamble: |
+        \usepackage{caption}
+        \captionsetup{labelformat=empty,font=small,width=0.9\linewidth}
+        \setcounter{secnumdepth}{-1}
+        \setcounter{tocdepth}{1}
+        \setlength{\emergencystretch}{3em}
