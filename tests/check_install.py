@@ -1,0 +1,42 @@
+"""Install taulib each way that the README offers. This needs the network: `make test-install`."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import taulib
+
+ROOT = Path(__file__).parents[1]
+
+
+def call(*command, cwd):
+    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@pytest.mark.parametrize("route", ["wheel", "git", "environment"])
+def test_the_readme_example_runs_outside_the_checkout(route, tmp_path):
+    call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    python = tmp_path / "env/bin/python"
+    if route == "wheel":
+        call(python, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
+        (wanted,) = tmp_path.glob("taulib-*.whl")
+        arguments = [wanted]
+    elif route == "git":
+        call("git", "clone", "--quiet", ROOT, "origin", cwd=tmp_path)
+        arguments = [f"git+{(tmp_path / 'origin').as_uri()}"]
+    else:
+        lines = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+        arguments = " ".join(lines).split()
+    call(python, "-m", "pip", "install", "--quiet", *arguments, cwd=ROOT)
+
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    assert call(python, "-c", example, cwd=tmp_path).split() == re.findall(r"# (\S+)", example)
+
+    probe = "import taulib, importlib.metadata as m; print(m.version('taulib'), taulib.__file__)"
+    version, location = call(python, "-c", probe, cwd=tmp_path).strip().split(" ", 1)
+    assert version == taulib.__version__ and Path(location).with_name("py.typed").exists()
+    assert route == "environment" or ROOT not in Path(location).parents
