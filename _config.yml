@@ -38,6 +38,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_param: false
+    napoleon_attr_annotations: false
     html_context: {default_mode: light} # or the theme logs an error
     html_show_copyright: false
     html_theme_options:
@@ -52,12 +53,17 @@ sphinx:
       extraclassoptions: oneside,openany
       figure_align: H
       fncychap: ""
+      makeindex: ""
       printindex: ""
       fvset: '\fvset{fontsize=\small}'
       sphinxsetup: "noteBorderColor={RGB}{0,114,178}, TitleColor={RGB}{0,0,0}"
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       preamble: |
         \usepackage{caption}
         \captionsetup{labelformat=empty,font=small,width=0.9\linewidth}
         \setcounter{secnumdepth}{-1}
         \setcounter{tocdepth}{1}
+        % The list of references goes on in its own page, without a second heading.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
         \setlength{\emergencystretch}{3em}

@@ -51,6 +51,8 @@ class Diffusion(Chain):
 
     The generator is the Kronecker sum (6.7). :class:`Chain` has the other methods.
 
+    Each parameter but ``scheme`` is given once, or once for each axis.
+
     Parameters
     ----------
     n
@@ -63,8 +65,6 @@ class Diffusion(Chain):
         ``"upwind"`` is the paper's first-order scheme, with points on both barriers. ``"fitted"``
         is the second-order Scharfetter-Gummel scheme on cell centres, whose stationary
         probabilities are exactly those of the cells.
-
-    Each of the first four is given once, or once for each axis.
 
     Examples
     --------

@@ -22,16 +22,15 @@ STYLE = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.titlesize": 11,
+    "axes.titlesize": 10,
     "figure.dpi": 140,
     "figure.facecolor": "white",  # opaque, so that a figure stays legible on a dark page
-    "font.size": 11,
+    "font.size": 10,
     "image.cmap": "cividis",
-    "legend.fontsize": 9.5,
+    "legend.fontsize": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
-    "mathtext.fontset": "cm",
 }
 
 
@@ -54,7 +53,10 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.0, **options: Any)
     """
     plt.style.use(STYLE)
     size = (6.0 if columns == 1 else 7.0, height)
-    return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)[1]
+    picture, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
+    for ax in picture.axes:
+        ax.locator_params(steps=[1, 2, 5, 10])  # no tick at 2.5 customers
+    return axes
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6) -> Markdown:

@@ -13,14 +13,14 @@ class RandomWalk(Chain):
     One axis has the transition matrix (6.4). On a lattice all axes move at every step,
     independently, so the matrix is their Kronecker product. :class:`Chain` has the methods.
 
+    Each parameter is one value for each axis, or a scalar that serves every axis.
+
     Parameters
     ----------
     n
         The number of states.
     p, q
         The positive probabilities of a step up and a step down, with ``p + q <= 1``.
-
-    Each is a scalar or one value for each axis. A scalar serves every axis.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 # Say what to install if the PDF cannot be built, before any notebook is run.
 missing=
-for program in xelatex latexmk xindy; do
+for program in xelatex latexmk; do
     command -v "$program" >/dev/null || missing="$missing $program"
 done
 for file in fncychap.sty tabulary.sty caption.sty pzdr.tfm FreeSerif.otf; do

@@ -58,19 +58,33 @@ def fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
             box += cell
 
 
-def adapt_to_latex(app: Sphinx, doctree: nodes.document, docname: str) -> None:
-    r"""Keep the paper's equation numbers in the PDF.
+def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
+    r"""Print the paper's equation numbers.
 
     The notebooks write \tag{4.3}, which every Markdown viewer shows. Sphinx would put it inside a
-    split environment, where LaTeX refuses it.
+    split environment, where LaTeX and MathJax refuse it.
     """
-    if app.builder.format != "latex":
-        return
     for node in list(doctree.findall(nodes.math_block)):
         if r"\tag" in node.astext():
             latex = f"\\begin{{equation*}}\n{node.astext().strip()}\n\\end{{equation*}}\n"
             node[:] = [nodes.Text(latex)]
             node["nowrap"] = True
+
+
+def trim_for_print(app: Sphinx, doctree: nodes.document) -> None:
+    """In the PDF, leave out the plotting code, and make the front page one chapter."""
+    if app.builder.format != "latex":
+        return
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_hide-input" in cell["classes"] and cell.next_node(nodes.figure):
+            for part in list(cell.findall(nodes.container)):
+                if part.get("nb_element") == "cell_code_source":
+                    part.parent.remove(part)
+    if app.env.docname == app.config.root_doc:
+        page = doctree.next_node(nodes.section)
+        page.insert(1, nodes.raw("", r"\chapter{Overview}", format="latex"))
+        for section in list(page.findall(nodes.section, include_self=False)):
+            section.replace_self([nodes.rubric("", section[0].astext()), *section[1:]])
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -89,6 +103,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", configure)
     app.connect("builder-inited", copy_overview)
     app.connect("doctree-read", fold_solutions)
-    app.connect("doctree-resolved", adapt_to_latex)
+    app.connect("doctree-read", keep_tags)
+    app.connect("doctree-read", trim_for_print)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}
