@@ -68,13 +68,12 @@ def positive(name: str, value: Any) -> float:
 def exact(name: str, value: Any) -> float | Fraction:
     """Return one finite number, as a Fraction if a float would round it."""
     number = real(name, value)
-    if isinstance(value, Fraction):
-        return value
     if isinstance(value, numbers.Integral):
         value = int(value)
-    if number == value or not hasattr(value, "as_integer_ratio"):
+    if not hasattr(value, "as_integer_ratio"):
         return number
-    return Fraction(*map(int, value.as_integer_ratio()))
+    ratio = Fraction(*map(int, value.as_integer_ratio()))  # NumPy's integers would overflow
+    return ratio if isinstance(value, Fraction) or ratio != number else number
 
 
 def whole(name: str, value: Any) -> int:

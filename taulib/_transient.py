@@ -64,12 +64,16 @@ def log_growth(axis: Axis, times: Floats) -> Floats:
 
 
 def _running_sums(terms: Floats) -> Floats:
-    """Return G[0], ..., G[n], with the rounding of each addition carried along."""
+    """Return G[0], ..., G[n], with the rounding of each addition carried along.
+
+    The sums start from the light end, so that a thin tail keeps its digits.
+    """
+    terms = -terms[:, ::-1]
     sums = np.zeros((len(terms), terms.shape[1] + 1))
     np.cumsum(terms, axis=-1, out=sums[:, 1:])
     sums[:, 1:] += np.cumsum(terms - np.diff(sums), axis=-1)
     sums[:, -1] = 0
-    return sums
+    return sums[:, ::-1]
 
 
 def _log_near_one(value: Floats, deficit: Floats) -> Floats:

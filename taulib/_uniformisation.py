@@ -21,11 +21,17 @@ def evolve(axis: Axis, laws: Floats, times: Floats) -> Floats:
     n, rate = axis.n, axis.up + axis.down
     if n == 1:
         return _transient.evolve(axis, laws, times)
-    # Once the transient is below the least stationary probability, the sine waves are accurate.
-    with np.errstate(over="ignore"):
-        late = _transient.log_growth(axis, times) + n * abs(axis.log_ratio) / 2 < -math.log(2 * n)
-    result = np.empty((len(times), *laws.shape))
-    result[late] = _transient.evolve(axis, laws, times[late])
+    if axis.log_ratio > 0:
+        return evolve(axis.mirrored(), laws[:, ::-1], times)[..., ::-1]
+    mass, result = laws.sum(axis=-1), np.empty((len(times), *laws.shape))
+    with np.errstate(over="ignore", invalid="ignore"):  # rate * time may be infinite
+        # Once the transient is below the least stationary probability, the sines are accurate.
+        faded = _transient.log_growth(axis, times) + _log_size(axis, laws) < -math.log(2 * n)
+        # Or the drift has carried every path across, up to a probability that underflows.
+        swept = np.sqrt(rate * times) * (-axis.drift / rate * np.sqrt(rate * times) - 39) > n + 1000
+    result[faded] = _transient.evolve(axis, laws, times[faded])
+    result[swept] = mass[:, None] * axis.stationary()
+    late = faded | swept
 
     horizon = float(times[~late].max(initial=0))
     updates = horizon * rate * (laws.size + STEP_OVERHEAD)
@@ -39,7 +45,7 @@ def evolve(axis: Axis, laws: Floats, times: Floats) -> Floats:
     step = walk.matrix().T.tocsr()
     step.setdiag(np.r_[walk.down, np.zeros(n - 2), walk.up])  # a jump never stays, even by rounding
     step.eliminate_zeros()
-    law, mass, now = np.ascontiguousarray(laws.T), laws.sum(axis=-1), 0.0
+    law, now = np.ascontiguousarray(laws.T), 0.0
     for place in np.flatnonzero(~late)[np.argsort(times[~late])]:
         skipped, weights = _jump_counts(axis, times[place] - now)
         for _ in range(skipped):
@@ -52,6 +58,14 @@ def evolve(axis: Axis, laws: Floats, times: Floats) -> Floats:
         law, now = total * (mass / np.where(found > 0, found, 1)), times[place]
         result[place] = law.T
     return result
+
+
+def _log_size(axis: Axis, laws: Floats) -> float:
+    """Bound log(G[x] / tau^x), per unit of mass: it is small for a start with a thin tail."""
+    tails = np.cumsum(laws[:, ::-1], axis=-1)[:, ::-1]
+    tail = np.max(tails / np.where(tails[:, :1] > 0, tails[:, :1], 1), axis=0)
+    x = np.flatnonzero(tail)
+    return float(np.max(np.log(tail[x]) - axis.log_ratio / 2 * x, initial=0))
 
 
 def _jump_counts(axis: Axis, t: float) -> tuple[int, Floats]:

@@ -137,6 +137,8 @@ class Chain(Frozen):
             raise ValueError(f"tol must be from {SMALLEST_TOL} to 1, got {tol}")
         self._fits("the distance to the stationary law", "use second_eigenvalue()")
         start, limit = self._start(start), self.stationary()
+        if self._discrete:
+            tol += 4 * checks.ROUNDING  # a walk can land on tol exactly
 
         def mixed(t: float) -> bool:
             law = self._evolve(start, np.array([t], dtype=float))[0]
@@ -231,17 +233,18 @@ class Chain(Frozen):
             )
         return self._state("start", start)
 
+    def _first_laws(self, start: tuple[int, ...] | list[Floats]) -> list[Floats]:
+        """Return a start whose axes are independent as one array of shape (1, n) for each."""
+        if isinstance(start, tuple):
+            return [np.eye(1, n, state) for n, state in zip(self.shape, start, strict=True)]
+        return [law[None] for law in start]
+
     def _marginals(
         self, start: tuple[int, ...] | list[Floats], times: Floats, relative: bool = False
     ) -> list[Floats]:
         """Evolve a start whose axes are independent: one array of shape (times, n) for each."""
         method = _uniformisation if relative else _transient
-        laws: list[Floats]
-        if isinstance(start, tuple):
-            laws = [np.eye(1, n, state) for n, state in zip(self.shape, start, strict=True)]
-        else:
-            laws = [law[None] for law in start]
-        pairs = zip(self._axes, laws, strict=True)
+        pairs = zip(self._axes, self._first_laws(start), strict=True)
         return [method.evolve(axis, law, times)[:, 0] for axis, law in pairs]
 
     def _evolve(self, start: Start, times: Floats, relative: bool = False) -> Floats:

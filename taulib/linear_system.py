@@ -47,8 +47,8 @@ def _iterate(A: Floats, first: Floats, forcing: Floats) -> Floats:
     return path
 
 
-def _is_root(A: Floats, z: complex) -> bool:
-    """Say whether rounding the entries of A could make z an eigenvalue.
+def _is_root(A: Floats, z: complex, retries: int = 3) -> bool:
+    """Say whether rounding the entries of A could make z, on the unit circle, an eigenvalue.
 
     A root of multiplicity m is computed with an error near 1e-16^(1/m), so no tolerance on the
     roots can decide this. The Bauer-Skeel condition number of A - zI can, in any units.
@@ -60,9 +60,26 @@ def _is_root(A: Floats, z: complex) -> bool:
         return True
     with np.errstate(over="ignore", invalid="ignore"):
         effect = np.abs(inverse) @ (tolerance * (np.abs(A) + identity))
-        if effect.sum(axis=1).max() < 1:
-            return False
-    return not np.isfinite(effect).all() or bool(np.abs(np.linalg.eigvals(effect)).max() >= 1)
+        bound = effect.sum(axis=1).max()
+        slope, curvature = np.trace(inverse), np.sum(inverse * inverse.T)
+    if not np.isfinite(bound) or (bound >= 1 and np.abs(np.linalg.eigvals(effect)).max() >= 1):
+        return True
+    # A complex z is itself inexact. Schröder's step nears a root of any multiplicity quickly.
+    if retries and z.imag and abs(slope) < 0.01 * abs(curvature):
+        z += slope / curvature
+        return _is_root(A, z / abs(z), retries - 1)
+    return False
+
+
+def _subspace_error(T: Floats, s: int) -> float:
+    """Estimate the rounding error in the span of the first s vectors of a Schur form."""
+    size = s * (len(T) - s)
+    if size == 0:
+        return 0.0
+    first = np.arange(len(T)) < s
+    separation = scipy.linalg.lapack.dtrsen(first, T, T, "V", 0, 2 * size, size)[-2]
+    error = 100 * checks.ROUNDING * np.abs(T).max() / max(separation, checks.ROUNDING)
+    return min(1e-13 + error, 1e-8)  # the estimate is far too gloomy for badly scaled matrices
 
 
 class LinearSystem(Frozen):
@@ -153,8 +170,17 @@ class LinearSystem(Frozen):
         part future forcing. A root on the unit circle is refused.
         """
         forcing = self._forcing(forcing)
-        _, basis, inverse, _ = self._split("bounded solution")
-        return self._bounded(forcing @ inverse.T) @ basis.T + self.steady_state()
+        T, basis, inverse, s = self._split("bounded solution")
+        with np.errstate(over="ignore", invalid="ignore"):
+            forcing, back = forcing @ inverse.T, np.linalg.inv(T[s:, s:])
+            ahead = _iterate(back, np.zeros(len(back)), forcing[::-1, s:] @ -back.T)[::-1]
+            # Before the window the path lies in the unstable subspace, which fixes its stable part.
+            first = np.zeros(s)
+            if 0 < s < len(T):
+                first = scipy.linalg.solve_sylvester(T[:s, :s], -T[s:, s:], -T[:s, s:]) @ ahead[0]
+            behind = _iterate(T[:s, :s], first, forcing[:, :s] + ahead[:-1] @ T[:s, s:].T)
+            path = np.concatenate([behind, ahead], axis=1) @ basis.T + self.steady_state()
+        return in_range(path, "forcing")
 
     def saddle_path(self, known: ArrayLike, steps: int) -> Floats:
         """Return ``x[0], ..., x[steps]`` of the path that converges to the steady state.
@@ -174,7 +200,7 @@ class LinearSystem(Frozen):
             )
         leading = basis[:stable, :stable]
         scale = np.linalg.norm(basis[:stable], axis=1, keepdims=True)
-        if stable and np.linalg.svd(leading / scale, compute_uv=False)[-1] < 1e-13:
+        if stable and scipy.linalg.svdvals(leading / scale)[-1] < _subspace_error(T, stable):
             raise ValueError(
                 f"known = {known.tolist()} does not fix a unique path: some stable direction "
                 "leaves the leading entries unchanged; put the predetermined variables first"
@@ -199,31 +225,30 @@ class LinearSystem(Frozen):
     @cached_property
     def _unit_root(self) -> complex | None:
         """A point of the unit circle that is an eigenvalue to rounding, if there is one."""
-        roots = self._roots[(np.abs(np.abs(self._roots) - 1) < 0.5) & (self._roots.imag >= 0)]
-        return next((z for z in np.unique(roots / np.abs(roots)) if _is_root(self.A, z)), None)
+        A = self._constant
+        scale = max(1.0, np.abs(A).max())  # SciPy's eig mishandles extreme magnitudes
+        roots, left, right = scipy.linalg.eig(A / scale, left=True)
+        roots, overlap = roots * scale, np.abs(np.sum(left.conj() * right, axis=0))
+        # Only a root that is close for its condition number needs the costly test.
+        distance = np.abs(np.abs(roots) - 1)
+        near = roots[(distance < 0.5) & (distance * overlap < 1e-10 * scale) & (roots.imag >= 0)]
+        points = np.unique(np.where(near.imag, near / np.abs(near), np.sign(near.real)))
+        return next((z for z in points if _is_root(A, z)), None)
 
-    def _split(self, wanted: str) -> tuple[Floats, Floats, Floats, int]:
-        """Return T, Z, its inverse and s, where A Z = Z T and the first s roots of T are stable."""
+    def _refuse_unit_root(self, wanted: str) -> None:
         if self._unit_root is not None:
             raise ValueError(
                 f"there is no unique {wanted}: a root near {self._unit_root:.3g} lies on the unit "
                 "circle (a unit root)"
             )
-        balanced, (scale, _) = scipy.linalg.matrix_balance(self.A, permute=False, separate=True)
+
+    def _split(self, wanted: str) -> tuple[Floats, Floats, Floats, int]:
+        """Return T, Z, its inverse and s, where A Z = Z T and the first s roots of T are stable."""
+        self._refuse_unit_root(wanted)
+        with np.errstate(invalid="ignore"):  # SciPy casts the scales to integers, to no purpose
+            balanced, (scale, _) = scipy.linalg.matrix_balance(self.A, permute=False, separate=True)
         T, Q, stable = scipy.linalg.schur(balanced, sort="iuc")
         return T, scale[:, None] * Q, Q.T / scale, stable
-
-    def _bounded(self, forcing: Floats) -> Floats:
-        """Return the bounded solution of y[t+1] = T y[t] + forcing[t], in Schur coordinates."""
-        T, _, _, s = self._split("bounded solution")
-        back = np.linalg.inv(T[s:, s:])
-        ahead = _iterate(back, np.zeros(len(back)), forcing[::-1, s:] @ -back.T)[::-1]
-        # Before the window the path lies in the unstable subspace, which fixes its stable part.
-        first = np.zeros(s)
-        if 0 < s < len(T):
-            first = scipy.linalg.solve_sylvester(T[:s, :s], -T[s:, s:], -T[:s, s:]) @ ahead[0]
-        behind = _iterate(T[:s, :s], first, forcing[:, :s] + ahead[:-1] @ T[:s, s:].T)
-        return np.concatenate([behind, ahead], axis=1)
 
     def _vector(self, name: str, value: ArrayLike) -> Floats:
         vector, k = np.atleast_1d(checks.reals(name, value)), self.A.shape[-1]

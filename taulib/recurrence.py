@@ -12,6 +12,17 @@ from ._frozen import Frozen
 from .linear_system import LinearSystem, in_range
 
 
+def _polynomial(roots: np.ndarray) -> Floats:
+    """Return the coefficients of the product of the factors 1 - root * L.
+
+    They come from its values on the unit circle. Multiplying out loses digits at a high order.
+    """
+    circle = np.exp(-2j * np.pi * np.arange(len(roots) + 1) / (len(roots) + 1))
+    coefficients = np.fft.ifft(np.prod(1 - np.outer(circle, roots), axis=1)).real
+    coefficients[0] = 1
+    return coefficients
+
+
 class Recurrence(Frozen):
     """The equation ``y[t] = c[0] y[t-1] + ... + c[p-1] y[t-p] + w[t]``.
 
@@ -51,7 +62,7 @@ class Recurrence(Frozen):
 
         Rounding splits a root of multiplicity m by about ``1e-16 ** (1 / m)``.
         """
-        roots = self._system._roots
+        roots = np.pad(self._system._roots, (0, len(self.coefficients) - len(self._system.A)))
         roots = roots[np.lexsort((-roots.imag, -np.abs(roots)))]
         return roots if roots.imag.any() else roots.real
 
@@ -79,15 +90,30 @@ class Recurrence(Frozen):
         forcing = checks.reals("forcing", forcing)
         if forcing.ndim != 1:
             raise ValueError(f"forcing must be a vector, got shape {forcing.shape}")
-        if self.stability() == "stable":
-            return self._filter(forcing)
-        _, basis, inverse, _ = self._system._split("bounded solution")
-        checks.fits("the states", len(forcing) * len(basis), "shorten forcing")
-        return self._system._bounded(np.outer(forcing, inverse[:, 0]))[1:] @ basis[0] + 0.0
+        self._system._refuse_unit_root("bounded solution")
+        roots = self._system._roots
+        if forcing.size == 0 or np.abs(roots).max() < 1:
+            return in_range(self._filter(forcing), "forcing")
+        # The lag polynomial is behind(L) * ahead(1/L) * L^m, and each factor is a stable filter.
+        outside = roots[np.abs(roots) > 1]
+        behind = _polynomial(roots[np.abs(roots) < 1])
+        ahead = _polynomial(1 / outside)
+        s, m = len(behind) - 1, len(outside)
+        future = np.append(forcing, np.zeros(m)) / np.prod(-outside).real
+        u = scipy.signal.lfilter([1.0], ahead, future[::-1])[::-1]  # from t = -m on
+        # The p values before the window obey ahead(1/L) y = 0 until t = -m, then behind(L) y = u.
+        rows = [np.pad(ahead, (k, s - 1 - k)) for k in range(s)]
+        rows += [np.pad(behind[::-1], (k, m - 1 - k)) for k in range(m)]
+        past = np.linalg.solve(rows, np.append(np.zeros(s), u[:m]))[m:]
+        state = scipy.signal.lfiltic([1.0], behind, past[::-1])
+        path = scipy.signal.lfilter([1.0], behind, u[m:], zi=state)[0] if s else u[m:]
+        return in_range(path + 0.0, "forcing")
 
     @cached_property
     def _system(self) -> LinearSystem:
-        return LinearSystem(self.companion())
+        """The companion system without its zero roots, which would spoil LAPACK's balancing."""
+        order = max(1, len(np.trim_zeros(self.coefficients, "b")))
+        return LinearSystem(self.companion()[:order, :order])
 
     def _filter(self, forcing: Floats) -> Floats:
         """Run the equation forwards from rest."""

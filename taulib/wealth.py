@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property, reduce
-from typing import Any
+from functools import cached_property, partial, reduce, wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
-from . import inequality
+from . import _uniformisation, inequality
 from ._checks import Floats
 from ._frozen import Frozen
 from .chain import Start
@@ -20,13 +20,39 @@ MAX_LEVERAGE = 1e4  # of an absolute error in the law on a moment, before the sl
 WORKSPACE = 2**24  # probabilities that are held at once along a transition
 
 
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def _in_range(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make a method refuse a result that overflows."""
+
+    @wraps(method)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = method(*args, **kwargs)
+        if not np.isfinite(np.asarray(result)).all():
+            raise ValueError(f"{method.__name__}() leaves the range of float64; rescale the wealth")
+        return result
+
+    return guarded
+
+
 def _moments(values: Floats, law: Floats) -> tuple[float, float]:
     """Return (6.13) and (6.14), the latter about the mean so that nothing cancels."""
     anchor = float(values.flat[np.argmax(law)])
     offsets = values - anchor
     mean = float(np.sum(values * law))
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore"):  # a mean may be wanted whose variance overflows
         return mean, float(np.sum((np.sqrt(law) * (offsets - np.sum(offsets * law))) ** 2))
+
+
+def _axis_moments(x: Floats, laws: Floats) -> Floats:
+    """Return the means and the variances of a coordinate under each row of ``laws``."""
+    means = laws @ x
+    offsets = x - x[np.argmax(laws, axis=1), None]
+    offsets -= np.sum(laws * offsets, axis=1, keepdims=True)
+    return np.array([means, np.sum(laws * offsets**2, axis=1)])
 
 
 def _tail_sensitive(values: Floats, law: Floats) -> bool:
@@ -93,6 +119,7 @@ class Wealth(Frozen):
                 raise ValueError(f"payoff must have shape {shape}, got {payoff.shape}")
         self._set(diffusion=diffusion, weights=weights, payoff=payoff)
 
+    @_in_range
     def mean(self) -> float:
         """Return the mean wealth (6.13)."""
         if self.weights is None:
@@ -106,32 +133,35 @@ class Wealth(Frozen):
         ]
         return float(self.weights @ means)
 
+    @_in_range
     def variance(self) -> float:
         """Return the variance of wealth (6.14)."""
         if self.weights is None:
             return _moments(self._values, self.diffusion.stationary())[1]
         return float(self._cumulant(2, power=2).sum())
 
+    @_in_range
     def mean_gradient(self) -> tuple[Floats, Floats]:
         """Return the derivatives (6.21) and (6.22) of the mean in each drift and each variance."""
         if self.weights is None:
             return self._gradient(self._covariances(power=1))
         return self._gradient(self._cumulant(2, power=1))
 
+    @_in_range
     def variance_gradient(self) -> tuple[Floats, Floats]:
         """Return the derivatives (6.23) and (6.24) of the variance, likewise."""
         if self.weights is None:
             return self._gradient(self._covariances(power=2))
         return self._gradient(self._cumulant(3, power=2))
 
+    @_in_range
     def moments(self, start: Any, t: ArrayLike) -> tuple[Any, Any]:
         """Return the mean and variance at the time or times ``t``.
 
         ``start`` and ``t`` are as in :meth:`Chain.evolve`. A ``payoff`` that is large where the
         law is small, such as ``exp``, would magnify the absolute error of that method. This is
         detected, and the slower ``relative=True`` then keeps the results right to 1e-8 of
-        themselves. With ``weights``, the error is absolute, at rounding level next to the range of
-        the wealth and its square.
+        themselves.
         """
         start, times = self.diffusion._start(start), checks.times("t", t, discrete=False)
         result = np.zeros((2, times.size))
@@ -140,11 +170,17 @@ class Wealth(Frozen):
                 result[:, place] = _moments(self._values, law)
         else:
             checks.fits("the laws", times.size * sum(self.diffusion.shape), "ask for fewer times")
+            first = self.diffusion._first_laws(start)
             laws = self.diffusion._marginals(start, times.ravel())
-            for price, x, law in zip(self.weights, self.diffusion.grid, laws, strict=True):
-                mean = law @ (x - x[0]) + x[0]
-                result[0] += price * mean
-                result[1] += price**2 * np.sum(law * (x - mean[:, None]) ** 2, axis=1)
+            for r, (price, x) in enumerate(zip(self.weights, self.diffusion.grid, strict=True)):
+                moments, axis = _axis_moments(x, laws[r]), self.diffusion._axes[r]
+                # A law that has hardly spread needs the slow route, which is then cheap.
+                cheap = (axis.up + axis.down) * times.ravel() * axis.n < 1e8
+                redo = cheap & (moments[1] < (1e-3 * (x[-1] - x[0])) ** 2)
+                if redo.any():
+                    law = _uniformisation.evolve(axis, first[r], times.ravel()[redo])[:, 0]
+                    moments[:, redo] = _axis_moments(x, law)
+                result += moments * [[price], [price**2]]
         return result[0].reshape(times.shape)[()], result[1].reshape(times.shape)[()]
 
     def gini(self, start: Any = None, t: ArrayLike | None = None) -> Any:
@@ -167,7 +203,8 @@ class Wealth(Frozen):
         fraction = checks.real("fraction", fraction)
         if not 0 <= fraction <= 1:
             raise ValueError(f"fraction must be from 0 to 1, got {fraction}")
-        return self._measure(lambda x, law: inequality.top_share(x, law, fraction), start, t)
+        share = partial(inequality.top_share, fraction=fraction)
+        return self._measure(share, start, t, thin=0 < fraction * MAX_LEVERAGE < 1)
 
     @cached_property
     def _values(self) -> Floats:
@@ -214,21 +251,31 @@ class Wealth(Frozen):
             by_log_ratio * [mesh.by_variance for mesh in meshes],
         )
 
-    def _laws(self, start: Start, times: Floats) -> Iterator[tuple[int, Floats]]:
-        """Yield each time's place and its law, by a route that is accurate under this payoff."""
+    def _laws(
+        self, start: Start, times: Floats, thin: bool = False
+    ) -> Iterator[tuple[int, Floats]]:
+        """Yield each time's place and its law, by a route that is accurate under this payoff.
+
+        ``thin`` says that the caller wants a thin tail of the law, whatever the payoff.
+        """
         values, order = self._values, np.argsort(times)
         batch = max(1, WORKSPACE // values.size)
         for first in range(0, len(order), batch):
             places = order[first : first + batch]
-            laws = self.diffusion._evolve(start, times[places])
-            if self.weights is None:
+            laws = self.diffusion._evolve(start, times[places], relative=thin)
+            if self.weights is None and not thin:
                 redo = np.array([_tail_sensitive(values, law) for law in laws])
                 if redo.any():
                     laws[redo] = self.diffusion._evolve(start, times[places[redo]], relative=True)
             yield from zip(places, laws, strict=True)
 
     def _measure(
-        self, measure: Callable[..., Any], start: Any, t: Any, shape: tuple[int, ...] = ()
+        self,
+        measure: Callable[..., Any],
+        start: Any,
+        t: Any,
+        shape: tuple[int, ...] = (),
+        thin: bool = False,
     ) -> Any:
         if (start is None) != (t is None):
             raise ValueError("give both start and t for a transition, or neither")
@@ -244,6 +291,6 @@ class Wealth(Frozen):
         start, times = self.diffusion._start(start), checks.times("t", t, discrete=False)
         checks.fits("the result", times.size * math.prod(shape), "ask for fewer times")
         result = np.empty((times.size, *shape))
-        for place, law in self._laws(start, times.ravel()):
+        for place, law in self._laws(start, times.ravel(), thin):
             result[place] = measure(self._values, law)
         return result.reshape(times.shape + shape)[()]

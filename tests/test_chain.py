@@ -149,3 +149,8 @@ def test_a_lattice_law_is_the_product_of_its_axes():
     parts = [RandomWalk(n, p, 0.3).stationary() for n, p in [(3, 0.1), (4, 0.6), (2, 0.3)]]
     law = RandomWalk([3, 4, 2], [0.1, 0.6, 0.3], 0.3).stationary()
     assert_allclose(law.ravel(), reduce(np.kron, parts))
+
+
+@pytest.mark.parametrize("steps", range(1, 8))
+def test_a_walk_that_lands_on_tol_has_mixed(steps):
+    assert RandomWalk(2, 0.25, 0.25).mixing_time(0, tol=0.5 ** (steps + 1)) == steps

@@ -29,6 +29,8 @@ T, queue, walk = TauMatrix(3, Fraction(1, 3), 2), MM1K(1, 2, 2), RandomWalk([2, 
 process = Diffusion([3, 4], 0.1, 1)
 wealth, saddle = Wealth(process, [1, 1]), LinearSystem([[0.5, 0], [0, 2]])
 huge, vast = TauMatrix(1e12, 1, 2), Diffusion([1e6, 1e6], 0, 1)
+tilted = [[-575, -1156, 289], [756.5, 1522.5, -380.5], [1676, 3378, -844]]  # stable: (0, 1, 4)
+vault = 1e200 * np.eye(3, 4)
 
 # The call, the exception, and what its message must say.
 REFUSALS = [
@@ -117,6 +119,11 @@ REFUSALS = [
     (lambda: LinearSystem(np.diag([2, 0.5])).saddle_path([1], 3), ValueError, "unique path"),
     (lambda: LinearSystem(-1).saddle_path([1], 3), ValueError, "unit circle"),
     (lambda: LinearSystem(1).stable_subspace(), ValueError, "unit circle"),
+    (lambda: LinearSystem(tilted).saddle_path([1], 1), ValueError, "unique path"),
+    (lambda: Recurrence([0.9]).bounded_solution([1e308] * 2), ValueError, "float64 at t = 1"),
+    (lambda: LinearSystem(0.9).bounded_solution([1e308] * 2), ValueError, "float64 at t = 2"),
+    (lambda: Wealth(process, [1e200, 1]).variance(), ValueError, "variance.. leaves the range"),
+    (lambda: Wealth(process, payoff=vault).variance_gradient(), ValueError, "leaves the range"),
     # Limits: each message names a cheaper call.
     (lambda: TauMatrix(1e12 + 1, 0, 0), ValueError, "n must be .* at most 1,000,000,000,000"),
     (lambda: T.eigenpair_mp(0, 100_001), ValueError, "prec must be .* at most 100,000"),
@@ -195,7 +202,10 @@ def test_every_kind_of_sequence_gives_the_same_answer(kind):
         assert_array_equal(found, expected)
 
 
-@pytest.mark.parametrize("kind", [int, np.int8, np.uint8, np.float32, Fraction, np.array])
+@pytest.mark.parametrize(
+    "kind",
+    [int, np.int8, np.uint8, np.float32, Fraction, np.array, lambda v: Fraction(np.int64(v))],
+)
 def test_every_kind_of_scalar_gives_the_same_answer(kind):
     def answers(make):
         return [

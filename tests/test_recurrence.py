@@ -63,3 +63,31 @@ def test_a_million_steps_satisfy_the_equation():
     w = np.random.default_rng(0).normal(size=10**6)
     y = Recurrence([2.5, -1]).bounded_solution(w)
     assert abs(y[2:] - 2.5 * y[1:-1] + y[:-2] - w[2:]).max() < 1e-13
+
+
+@pytest.mark.parametrize("root, order", [(1e3, 6), (1e6, 3), (10, 8)])
+def test_large_repeated_roots(root, order):
+    forcing = np.eye(order + 2)[order] * (-root) ** order
+    assert_allclose(
+        with_roots([root] * order).bounded_solution(forcing), np.eye(order + 2)[0], atol=1e-13
+    )
+
+
+@pytest.mark.parametrize("big", [1e3, -1e6, 2.0**30])
+@pytest.mark.parametrize("others", [[], [0], [-0.5, 0], [0.75, 0.5]])
+@pytest.mark.parametrize("middle", [-1, 0, 0.875])
+def test_a_large_root_does_not_hide_a_unit_root(big, others, middle):
+    polynomial = np.poly([big, *others])
+    for _ in range(3):
+        polynomial = np.convolve([1, middle, 1], polynomial)
+        assert Recurrence(-polynomial[1:]).stability() == "marginal"
+
+
+@pytest.mark.parametrize(
+    "coefficients", [[0] * 199 + [0.5], [0] * 199 + [2], [2.5] + [0] * 98 + [0.3], [2.5, -1, 1e-70]]
+)
+def test_high_orders_and_tiny_coefficients(coefficients):
+    forcing, size = np.random.default_rng(0).normal(size=500), 2**15
+    spectrum = np.fft.rfft(forcing, size) / np.fft.rfft([1, *-np.array(coefficients)], size)
+    found = Recurrence(coefficients).bounded_solution(forcing)
+    assert_allclose(found, np.fft.irfft(spectrum)[:500], atol=1e-11)

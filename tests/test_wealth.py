@@ -92,3 +92,27 @@ def test_a_constant_payoff():
     wealth = Wealth(lattice(), payoff=lambda x, y, z: 3)
     assert wealth.variance() == wealth.gini() == 0
     assert_allclose(wealth.moments((0, 0, 0), 1), [3, 0])
+
+
+@pytest.mark.parametrize("t", [1e-12, 1e-6])
+def test_the_variance_of_a_law_that_has_hardly_spread(t):
+    wealth = Wealth(Diffusion(2001, -0.035, 0.04, (0, 40)), [1])
+    assert_allclose(wealth.moments(1000, t)[1], (0.04 + 0.035 * 0.02) * t, rtol=1e-10)
+
+
+@pytest.mark.parametrize("fraction", [1e-6, 1e-12])
+def test_the_share_of_a_tiny_fraction_along_a_transition(fraction):
+    before, after = (Diffusion(41, mu, 0.04, (0, 40)) for mu in (-0.05, -0.03))
+    L, x = after.matrix(), after.grid[0][::-1]
+    law = expansion(L[0, 1], L[1, 0], before.stationary(), 1)[::-1]
+    expected = np.interp(fraction, np.cumsum(law), np.cumsum(law * x)) / (law @ x)
+    assert_allclose(Wealth(after, [1]).top_share(fraction, before, 1), expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_late_transitions_need_no_stepping(sign):
+    """Stepping through either of these would exceed the limit on work."""
+    before, after = (Diffusion(20_001, sign * mu, 0.04, (0, 40)) for mu in (0.05, 0.035))
+    assert_allclose(after.evolve(before, 4500, relative=True), after.stationary(), rtol=1e-11)
+    steep = Diffusion(101, sign, 1e-8, scheme="fitted")
+    assert_allclose(steep.evolve(50, 1e6, relative=True), steep.stationary(), rtol=1e-11)
