@@ -68,7 +68,8 @@ class Recurrence(Frozen):
 
     def stability(self) -> str:
         """Classify the roots as :meth:`LinearSystem.stability` does."""
-        return self._system.stability()
+        verdict = self._system.stability()
+        return "saddle" if verdict == "unstable" and self.coefficients[-1] == 0 else verdict
 
     def impulse_response(self, length: int) -> Floats:
         """Return the dynamic multipliers ``d y[t+j] / d w[t]`` for ``j = 0, ..., length - 1``."""
