@@ -55,7 +55,7 @@ sphinx:
       fncychap: ""
       makeindex: ""
       printindex: ""
-      fvset: '\fvset{fontsize=\small}'
+      fvset: '\fvset{fontsize=\footnotesize}'
       sphinxsetup: "noteBorderColor={RGB}{0,114,178}, TitleColor={RGB}{0,0,0}"
       tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       preamble: |

@@ -127,16 +127,19 @@ def slider(
     """
     if not 0 <= start < len(values):
         raise IndexError(f"start must index one of the {len(values)} values, got {start}")
-    frames, images = [], []
+    images = []
     names = [html.escape(label.format(value)) for value in values]
     for k, value in enumerate(values):
         draw(value)
-        frames.append(_png(plt.gcf()))
+        frame = _png(plt.gcf())
+        if k == start:  # the still has no slider to show its value
+            plt.gcf().suptitle(label.format(value), size="medium")
+            still = _png(plt.gcf())
         plt.close()
         images.append(
             f'<img alt="{html.escape(alt)} ({names[k]})" data-label="{names[k]}" '
             f'style="max-width:100%" {"" if k == start else "hidden"} '
-            f'src="data:image/png;base64,{frames[k]}">'
+            f'src="data:image/png;base64,{frame}">'
         )
     move = (
         "const box = this.closest('.tau-slider'), frames = box.querySelectorAll('img');"
@@ -151,4 +154,4 @@ def slider(
         f'<div class="tau-slider">{"".join(images)}'
         f"<p>{control} <output>{names[start]}</output></p></div>"
     )
-    display({"text/html": page, "image/png": frames[start], "text/plain": alt}, raw=True)
+    display({"text/html": page, "image/png": still, "text/plain": alt}, raw=True)

@@ -39,7 +39,7 @@ def peak(call):
 
 
 def duration(seconds):
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+    return f"{seconds:.3g}\xa0s" if seconds >= 1 else f"{seconds * 1e3:.3g}\xa0ms"
 
 
 def row(*cells):

@@ -72,7 +72,7 @@ def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def trim_for_print(app: Sphinx, doctree: nodes.document) -> None:
-    """In the PDF, leave out the plotting code, and make the front page one chapter."""
+    """In the PDF, leave out the plotting code, shrink the figures and make the front page one chapter."""
     if app.builder.format != "latex":
         return
     for cell in list(doctree.findall(nodes.container)):
@@ -80,6 +80,8 @@ def trim_for_print(app: Sphinx, doctree: nodes.document) -> None:
             for part in list(cell.findall(nodes.container)):
                 if part.get("nb_element") == "cell_code_source":
                     part.parent.remove(part)
+    for image in doctree.findall(nodes.image):
+        image["width"] = "85%"
     if app.env.docname == app.config.root_doc:
         page = doctree.next_node(nodes.section)
         page.insert(1, nodes.raw("", r"\chapter{Overview}", format="latex"))
