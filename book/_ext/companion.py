@@ -72,7 +72,7 @@ def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def trim_for_print(app: Sphinx, doctree: nodes.document) -> None:
-    """In the PDF, leave out the plotting code, shrink the figures and make the front page one chapter."""
+    """In the PDF, drop the plotting code, shrink figures and make the front page one chapter."""
     if app.builder.format != "latex":
         return
     for cell in list(doctree.findall(nodes.container)):
