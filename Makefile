@@ -18,7 +18,7 @@ test: $(READY)
 	$(BIN)/python -m pytest
 
 lab: $(READY)
-	$(BIN)/python -m jupyterlab notebooks
+	$(BIN)/python -m jupyterlab --allow-root notebooks
 
 notebooks: $(READY)
 	$(BIN)/python book/_ext/refresh.py notebooks/*.ipynb

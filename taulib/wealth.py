@@ -161,7 +161,8 @@ class Wealth(Frozen):
         ``start`` and ``t`` are as in :meth:`Chain.evolve`. A ``payoff`` that is large where the
         law is small, such as ``exp``, would magnify the absolute error of that method. This is
         detected, and the slower ``relative=True`` then keeps the results right to 1e-8 of
-        themselves.
+        themselves. With ``weights`` that route is taken only where it is cheap. So on a very fine
+        grid, a law that fills under a thousandth of an axis has a variance with fewer digits.
         """
         start, times = self.diffusion._start(start), checks.times("t", t, discrete=False)
         result = np.zeros((2, times.size))
@@ -176,7 +177,7 @@ class Wealth(Frozen):
                 moments, axis = _axis_moments(x, laws[r]), self.diffusion._axes[r]
                 # A law that has hardly spread needs the slow route, which is then cheap.
                 cheap = (axis.up + axis.down) * times.ravel() * axis.n < 1e8
-                redo = cheap & (moments[1] < (1e-3 * (x[-1] - x[0])) ** 2)
+                redo = cheap & (times.ravel() > 0) & (moments[1] < (1e-3 * (x[-1] - x[0])) ** 2)
                 if redo.any():
                     law = _uniformisation.evolve(axis, first[r], times.ravel()[redo])[:, 0]
                     moments[:, redo] = _axis_moments(x, law)

@@ -38,9 +38,13 @@ def configure(app: Sphinx, config: Config) -> None:
         )
 
 
-def copy_overview(app: Sphinx) -> None:
-    """Lend the front page a figure of the introduction. Gluing it would break the PDF."""
-    notebook = nbformat.read(app.srcdir / "notebooks/01_introduction.ipynb", as_version=4)
+def copy_overview(app: Sphinx, env: Any = None) -> None:
+    """Lend the front page a figure of the introduction. Gluing it would break the PDF.
+
+    The stored figure stands in while the pages are read, and the one just computed replaces it.
+    """
+    folder = Path(env.mystnb_config.output_folder) if env else app.srcdir
+    notebook = nbformat.read(folder / "notebooks/01_introduction.ipynb", as_version=4)
     (cell,) = (cell for cell in notebook.cells if "fig-overview" in str(cell.metadata))
     picture = app.srcdir / "_build/overview.png"
     picture.parent.mkdir(exist_ok=True)
@@ -104,6 +108,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("book.css")
     app.connect("config-inited", configure)
     app.connect("builder-inited", copy_overview)
+    app.connect("env-updated", copy_overview)
     app.connect("doctree-read", fold_solutions)
     app.connect("doctree-read", keep_tags)
     app.connect("doctree-read", trim_for_print)
