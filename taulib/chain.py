@@ -239,24 +239,17 @@ class Chain(Frozen):
             return [np.eye(1, n, state) for n, state in zip(self.shape, start, strict=True)]
         return [law[None] for law in start]
 
-    def _marginals(
-        self, start: tuple[int, ...] | list[Floats], times: Floats, relative: bool = False
-    ) -> list[Floats]:
-        """Evolve a start whose axes are independent: one array of shape (times, n) for each."""
-        method = _uniformisation if relative else _transient
-        pairs = zip(self._axes, self._first_laws(start), strict=True)
-        return [method.evolve(axis, law, times)[:, 0] for axis, law in pairs]
-
     def _evolve(self, start: Start, times: Floats, relative: bool = False) -> Floats:
         """Return the laws at these times, stacked along a leading axis."""
         if isinstance(start, np.ndarray) and start.ndim == 1:
             start = [start]
+        method = _uniformisation if relative else _transient
         if not isinstance(start, np.ndarray):
-            result, *others = self._marginals(start, times, relative)
+            pairs = zip(self._axes, self._first_laws(start), strict=True)
+            result, *others = (method.evolve(axis, law, times)[:, 0] for axis, law in pairs)
             for law in others:
                 result = np.einsum("t...,ti->t...i", result, law)
             return result
-        method = _uniformisation if relative else _transient
         result = np.empty((len(times), *self.shape))
         law, now = start, 0.0
         for place in np.argsort(times):

@@ -150,10 +150,7 @@ class LinearSystem(Frozen):
         rounding the entries of ``A``. Otherwise it is ``"stable"`` if all are inside,
         ``"unstable"`` if all are outside, and ``"saddle"`` if there are some of each.
         """
-        if self._unit_root is not None:
-            return "marginal"
-        inside = np.abs(self._roots) < 1
-        return "stable" if inside.all() else "saddle" if inside.any() else "unstable"
+        return self._classify(self._roots)
 
     def stable_subspace(self) -> Floats:
         """Return orthonormal columns that span the deviations which die out.
@@ -234,6 +231,13 @@ class LinearSystem(Frozen):
         near = roots[(distance < 0.5) & (distance * overlap < 1e-10 * scale) & (roots.imag >= 0)]
         points = np.unique(np.where(near.imag, near / np.abs(near), np.sign(near.real)))
         return next((z for z in points if _is_root(A, z)), None)
+
+    def _classify(self, roots: np.ndarray) -> str:
+        """Return the verdict of :meth:`stability` on these roots: those of A, and any zeros."""
+        if self._unit_root is not None:
+            return "marginal"
+        inside = np.abs(roots) < 1
+        return "stable" if inside.all() else "saddle" if inside.any() else "unstable"
 
     def _refuse_unit_root(self, wanted: str) -> None:
         if self._unit_root is not None:

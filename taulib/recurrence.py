@@ -68,8 +68,7 @@ class Recurrence(Frozen):
 
     def stability(self) -> str:
         """Classify the roots as :meth:`LinearSystem.stability` does."""
-        verdict = self._system.stability()
-        return "saddle" if verdict == "unstable" and self.coefficients[-1] == 0 else verdict
+        return self._system._classify(self.roots())
 
     def impulse_response(self, length: int) -> Floats:
         """Return the dynamic multipliers ``d y[t+j] / d w[t]`` for ``j = 0, ..., length - 1``."""

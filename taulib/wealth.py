@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
-from . import _uniformisation, inequality
+from . import _transient, _uniformisation, inequality
+from ._birth_death import Axis
 from ._checks import Floats
 from ._frozen import Frozen
 from .chain import Start
@@ -38,26 +39,36 @@ def _in_range(method: Callable[Arguments, Result]) -> Callable[Arguments, Result
     return guarded
 
 
-def _moments(values: Floats, law: Floats) -> tuple[float, float]:
-    """Return (6.13) and (6.14), the latter about the mean so that nothing cancels."""
-    anchor = float(values.flat[np.argmax(law)])
-    offsets = values - anchor
-    mean = float(np.sum(values * law))
+def _centred(values: Floats, laws: Floats) -> Floats:
+    """Return a vector of values less its mean, under one law or under each row of ``laws``.
+
+    The likeliest value is taken off first, so that a large common offset costs no digits.
+    """
+    offsets = values - values[np.argmax(laws, axis=-1, keepdims=True)]
+    return offsets - np.sum(offsets * laws, axis=-1, keepdims=True)
+
+
+def _moments(values: Floats, laws: Floats) -> Floats:
+    """Return (6.13) and (6.14) likewise, the latter about the mean so that nothing cancels."""
     with np.errstate(over="ignore"):  # a mean may be wanted whose variance overflows
-        return mean, float(np.sum((np.sqrt(law) * (offsets - np.sum(offsets * law))) ** 2))
+        variances = np.sum((np.sqrt(laws) * _centred(values, laws)) ** 2, axis=-1)
+    return np.array([np.sum(values * laws, axis=-1), variances])
 
 
-def _axis_moments(x: Floats, laws: Floats) -> Floats:
-    """Return the means and the variances of a coordinate under each row of ``laws``."""
-    means = laws @ x
-    offsets = x - x[np.argmax(laws, axis=1), None]
-    offsets -= np.sum(laws * offsets, axis=1, keepdims=True)
-    return np.array([means, np.sum(laws * offsets**2, axis=1)])
+def _axis_transition(axis: Axis, x: Floats, first: Floats, times: Floats) -> Floats:
+    """Return the mean and the variance of one coordinate at each time."""
+    moments = _moments(x, _transient.evolve(axis, first, times)[:, 0])
+    # A law that has hardly spread needs the slow route, which is then cheap.
+    cheap = (axis.up + axis.down) * times * axis.n < 1e8
+    redo = cheap & (times > 0) & (moments[1] < (1e-3 * (x[-1] - x[0])) ** 2)
+    if redo.any():
+        moments[:, redo] = _moments(x, _uniformisation.evolve(axis, first, times[redo])[:, 0])
+    return moments
 
 
 def _tail_sensitive(values: Floats, law: Floats) -> bool:
     """Say whether an error of 1e-13 in the law could move a moment by 1e-9 of itself."""
-    variance = _moments(values, law)[1]
+    variance = _moments(values.ravel(), law.ravel())[1]
     size = np.abs(values)
     on_mean = size.max() / MAX_LEVERAGE > np.sum(size * law)
     return bool(on_mean or np.ptp(values) > math.sqrt(MAX_LEVERAGE * variance))
@@ -123,7 +134,7 @@ class Wealth(Frozen):
     def mean(self) -> float:
         """Return the mean wealth (6.13)."""
         if self.weights is None:
-            return _moments(self._values, self.diffusion.stationary())[0]
+            return float(_moments(self._values.ravel(), self.diffusion.stationary().ravel())[0])
         pairs = zip(self.diffusion._axes, self.diffusion._meshes, strict=True)
         means = [
             mesh.first + mesh.step * axis.cumulants()[0]
@@ -137,7 +148,7 @@ class Wealth(Frozen):
     def variance(self) -> float:
         """Return the variance of wealth (6.14)."""
         if self.weights is None:
-            return _moments(self._values, self.diffusion.stationary())[1]
+            return float(_moments(self._values.ravel(), self.diffusion.stationary().ravel())[1])
         return float(self._cumulant(2, power=2).sum())
 
     @_in_range
@@ -168,20 +179,14 @@ class Wealth(Frozen):
         result = np.zeros((2, times.size))
         if self.weights is None or isinstance(start, np.ndarray):
             for place, law in self._laws(start, times.ravel()):
-                result[:, place] = _moments(self._values, law)
+                result[:, place] = _moments(self._values.ravel(), law.ravel())
         else:
             checks.fits("the laws", times.size * sum(self.diffusion.shape), "ask for fewer times")
-            first = self.diffusion._first_laws(start)
-            laws = self.diffusion._marginals(start, times.ravel())
-            for r, (price, x) in enumerate(zip(self.weights, self.diffusion.grid, strict=True)):
-                moments, axis = _axis_moments(x, laws[r]), self.diffusion._axes[r]
-                # A law that has hardly spread needs the slow route, which is then cheap.
-                cheap = (axis.up + axis.down) * times.ravel() * axis.n < 1e8
-                redo = cheap & (times.ravel() > 0) & (moments[1] < (1e-3 * (x[-1] - x[0])) ** 2)
-                if redo.any():
-                    law = _uniformisation.evolve(axis, first[r], times.ravel()[redo])[:, 0]
-                    moments[:, redo] = _axis_moments(x, law)
-                result += moments * [[price], [price**2]]
+            axes, laws = self.diffusion._axes, self.diffusion._first_laws(start)
+            for price, axis, x, law in zip(
+                self.weights, axes, self.diffusion.grid, laws, strict=True
+            ):
+                result += _axis_transition(axis, x, law, times.ravel()) * [[price], [price**2]]
         return result[0].reshape(times.shape)[()], result[1].reshape(times.shape)[()]
 
     def gini(self, start: Any = None, t: ArrayLike | None = None) -> Any:
@@ -193,7 +198,7 @@ class Wealth(Frozen):
         return self._measure(inequality.gini, start, t)
 
     def lorenz(self, start: Any = None, t: ArrayLike | None = None) -> tuple[Floats, Floats]:
-        """Return the ``(population, wealth)`` shares of the Lorenz curve: see :func:`lorenz`."""
+        """Return the ``(population, wealth)`` shares, as :func:`taulib.lorenz` does."""
         curves = self._measure(
             inequality.lorenz, start, t, (2, math.prod(self.diffusion.shape) + 1)
         )
@@ -232,8 +237,7 @@ class Wealth(Frozen):
     def _covariances(self, power: int) -> Floats:
         """Return the covariance of (W - E[W])^power with each axis's state."""
         law = self.diffusion.stationary()
-        offsets = self._values - self._values.flat[np.argmax(law)]
-        offsets -= np.sum(offsets * law)
+        offsets = _centred(self._values.ravel(), law.ravel()).reshape(law.shape)
         weighted = law * offsets
         if power == 2:
             weighted *= offsets

@@ -20,10 +20,8 @@ def configure(app: Sphinx, config: Config) -> None:
     """Record the versions of this build, and switch on the links if there is a repository."""
     config.version = config.release = version("taulib")
     versions = [f"{name} {version(name)}" for name in PACKAGES]
-    config.myst_substitutions = {
-        "version": config.version,
-        "versions": ", ".join([*versions, f"Python {platform.python_version()}"]),
-    }
+    versions.append(f"Python {platform.python_version()}")
+    config.myst_substitutions = {"versions": ", ".join(versions)}
     config.html_static_path.append(str(Path(__file__).parents[1] / "_static"))
     options, url = config.html_theme_options, config.taulib_repository
     options["repository_url"] = url
@@ -104,7 +102,7 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("taulib_repository", "", "html")
-    app.set_html_assets_policy("always")  # the sidebar has mathematics on every page
+    app.set_html_assets_policy("always")  # the site checks wait for MathJax on every page
     app.add_css_file("book.css")
     app.connect("config-inited", configure)
     app.connect("builder-inited", copy_overview)
