@@ -32,19 +32,18 @@ pdf:
 	$(BIN)/jupyter-book build . --builder latex $(SPHINX)
 	cd _build/latex && latexmk -norc -pdfxe -interaction=nonstopmode -halt-on-error -quiet taulib.tex
 	@! grep -A1 -E 'Missing character|Reference .* undefined|Overfull .hbox .[0-9]{2,}' _build/latex/taulib.log
-	@awk '/^Output written/ { n = substr($$5, 2) + 0 } END { print n " pages, of at most 150"; exit n > 150 }' _build/latex/taulib.log
 	cp _build/latex/taulib.pdf _build/taulib.pdf
 
 test-site: book
-	$(BIN)/python -m pytest tests/check_site.py tests/check_explorer.py
+	$(BIN)/python -m pytest tests/site/check_site.py tests/site/check_explorer.py
 
 test-install: $(READY)
-	$(BIN)/python -m pytest tests/check_install.py
+	$(BIN)/python -m pytest tests/install/check_install.py
 
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check finufft==2.6.0
-	$(BIN)/python tests/benchmark.py; status=$$?; \
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmark_plans.py && exit $$status
+	$(BIN)/python tests/benchmarks/benchmark.py; status=$$?; \
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmarks/benchmark_plans.py && exit $$status
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -54,7 +54,7 @@ sphinx:
       makeindex: ""
       printindex: ""
       fvset: '\fvset{fontsize=\footnotesize}'
-      sphinxsetup: "vmargin=0.9in, noteBorderColor={RGB}{0,114,178}, TitleColor={RGB}{0,0,0}"
+      sphinxsetup: "noteBorderColor={RGB}{0,114,178}, TitleColor={RGB}{0,0,0}"
       tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       preamble: |
         \setkeys{Gin}{keepaspectratio}

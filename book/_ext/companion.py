@@ -119,7 +119,7 @@ def fit_for_print(app: Sphinx, doctree: nodes.document) -> None:
         room = nodes.raw("", r"\par\Needspace*{8\baselineskip}", format="latex")
         box.parent.insert(box.parent.index(box), room)
     for image in doctree.findall(nodes.image):
-        image["width"], image["height"] = "78%", "7.5cm"  # both are bounds: see keepaspectratio
+        image["width"], image["height"] = "85%", "9cm"  # both are bounds: see keepaspectratio
     if app.env.docname == app.config.root_doc:
         page = doctree.next_node(nodes.section)
         page.insert(1, nodes.raw("", r"\chapter{Overview}", format="latex"))

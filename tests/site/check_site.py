@@ -74,7 +74,7 @@ def test_slider_follows_the_keyboard(page, address, name):
 
 
 def test_every_released_anchor_stays():
-    for name, labels in yaml.safe_load((ROOT / "tests/anchors.yml").read_text()).items():
+    for name, labels in yaml.safe_load((ROOT / "tests/site/anchors.yml").read_text()).items():
         assert set(labels.split()) <= anchors(SITE / f"{name}.html"), name
 
 

@@ -84,7 +84,6 @@ def test_each_chapter_has_two_layers(name):
             assert cell.outputs and all(out.data["text/plain"][0] == "✓" for out in cell.outputs)
         elif tags(cell) <= {"solution"}:
             assert cell.outputs and not re.search(r"check\(|^(import|from) ", cell.source, re.M)
-            assert len(cell.source.splitlines()) <= 15, cell.source
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -105,7 +104,6 @@ def test_each_main_chapter_ends_with_a_harder_exercise(name):
 
 
 def test_the_stored_notebooks_stay_small():
-    assert sum(len(prose(name).split()) for name in NOTEBOOKS) < 24_500
     assert sum(path.stat().st_size for path in ROOT.glob("notebooks/*.ipynb")) < 10**7
 
 

@@ -1,6 +1,7 @@
 """Install taulib each way that the README offers. This needs the network: `make test-install`."""
 
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -11,8 +12,7 @@ import yaml
 
 import taulib
 
-ROOT = Path(__file__).parents[1]
-OF_THE_BOOK = {"test_book", "test_figures", "test_kernels", "test_parameters"}
+ROOT = Path(__file__).parents[2]
 
 
 def call(*command, cwd):
@@ -52,8 +52,9 @@ def test_the_unit_tests_pass_on_the_oldest_versions(tmp_path):
     call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     python = tmp_path / "env/bin/python"
     call(python, "-m", "pip", "install", "--quiet", *oldest, "pytest", "pandas", ROOT, cwd=tmp_path)
-    library = [path for path in ROOT.glob("tests/test_*.py") if path.stem not in OF_THE_BOOK]
     (tmp_path / "pytest.ini").write_text("[pytest]\nfilterwarnings = error::RuntimeWarning\n")
-    command = [python, "-m", "pytest", "-q", "-c", "pytest.ini", *library]
+    helpers = f"pythonpath={shlex.quote(str(ROOT / 'tests/support'))}"
+    options = ["-q", "-c", "pytest.ini", "--override-ini", helpers]
+    command = [python, "-m", "pytest", *options, ROOT / "tests/library"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr

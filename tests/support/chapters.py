@@ -4,7 +4,7 @@ from pathlib import Path
 
 import nbformat
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 CHAPTERS = [name for name in NOTEBOOKS if name != "07_perspectives"]  # the conclusion has no code
 

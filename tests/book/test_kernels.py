@@ -19,7 +19,7 @@ from execution import NotebookError, execute
 
 pytestmark = pytest.mark.xdist_group("kernels")  # one worker, so that the fixtures run once
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 RC = "axes.grid: True\nfont.family: No Such Font\nno.such.key: 1\n"
 PROFILE = "c.InlineBackend.figure_formats = ['retina', 'svg']"
 STARTUP = "started_up = True"
@@ -125,7 +125,7 @@ def outputs(home, refreshed):
 @pytest.fixture(scope="module")
 def tested(home, refreshed):
     names = ["notebooks/draws.ipynb", "test_in_process.py", "broken/dies.ipynb"]
-    options = ["-n0", "-rp", "--rootdir=.", f"--nbval-sanitize-with={ROOT}/tests/nbval.cfg"]
+    options = ["-n0", "-rp", "--rootdir=.", f"--nbval-sanitize-with={ROOT}/tests/support/nbval.cfg"]
     return run(home, "pdf", "-m", "pytest", "-c", ROOT / "pyproject.toml", *options, *names)
 
 
