@@ -7,10 +7,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
-from . import _labels, _roots, _units
+from . import _labels
 from ._checks import Floats
+from ._difference import roots as _roots
+from ._difference import units as _units
+from ._difference.paths import in_range, iterate
 from ._frozen import Frozen
-from ._paths import in_range, iterate
 
 
 class LinearSystem(Frozen):

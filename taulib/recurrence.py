@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from . import _labels
 from ._checks import Floats
+from ._difference.paths import in_range
+from ._difference.roots import Roots
 from ._frozen import Frozen
-from ._paths import in_range
-from ._roots import Roots
 
 
 def _polynomial(roots: np.ndarray) -> Floats:

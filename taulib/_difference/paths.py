@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ._checks import Floats
+from .._checks import Floats
 
 WORKSPACE = 2**18  # entries of the banded matrix that is solved at once
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from ._checks import ROUNDING, Floats
+from .._checks import ROUNDING, Floats
 
 SOUND = 50 * ROUNDING  # a residual this small, beside its own terms, needs no second attempt
 PASSABLE = math.sqrt(ROUNDING)  # and one this small will do, if the second attempt is refused

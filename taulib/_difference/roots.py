@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from . import _units
-from ._checks import ROUNDING, Floats
+from .._checks import ROUNDING, Floats
+from . import units as _units
 
 SUSPECT = 1e6  # in roundings: a root this near the circle, for its condition number, is tested
 SUSPECT_DISTANCE = 0.5  # rounding moves no root so far, up to a multiplicity of 50

@@ -1,0 +1,1 @@
+"""The floating-point work behind recurrences and linear systems."""
