@@ -10,14 +10,24 @@ import mpmath
 
 SPARE_BITS = 100  # those of a float, and nearly as many again for the rounding of a few steps
 
-mp = mpmath.MPContext()  # use it only inside one of the blocks below
-_lock = threading.RLock()
+
+class _ContextPerThread(threading.local):
+    """Stands for an mpmath context. Each thread has its own, so none needs a lock."""
+
+    def __init__(self) -> None:
+        self.context = mpmath.MPContext()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.context, name)
+
+
+mp = _ContextPerThread()  # use it only inside one of the blocks below
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work in ``mp`` to that many bits, one thread at a time."""
-    with _lock, mp.workprec(bits):
+    """Work in ``mp`` to that many bits."""
+    with mp.context.workprec(bits):
         yield
 
 

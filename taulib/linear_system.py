@@ -1,13 +1,12 @@
 """First-order systems of linear difference equations, as in Appendix B."""
 
-from functools import cached_property
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from . import _labels
+from ._cache import cached_property
 from ._checks import Floats
 from ._difference import roots as _roots
 from ._difference import units as _units

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import mpmath
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from . import _labels
+from ._cache import cached_property
 from ._checks import Floats
 from ._frozen import Frozen
 from ._tau import precise

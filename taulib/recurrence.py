@@ -1,13 +1,12 @@
 """Scalar linear difference equations with constant coefficients, as in Appendix A."""
 
-from functools import cached_property
-
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from . import _labels
+from ._cache import cached_property
 from ._checks import Floats
 from ._difference.paths import in_range
 from ._difference.roots import Roots

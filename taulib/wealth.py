@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as checks
 from . import _labels, inequality
+from ._cache import cached_property
 from ._checks import Floats
 from ._frozen import Frozen
 from ._markov import moments, weighted

@@ -1,11 +1,11 @@
 """Where the eigenvalues of a matrix lie beside the unit circle."""
 
 import contextlib
-from functools import cached_property
 
 import numpy as np
 import scipy
 
+from .._cache import cached_property
 from .._checks import ROUNDING, Floats
 from . import units as _units
 

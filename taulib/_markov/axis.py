@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
 
+from .._cache import cached_property
 from .._checks import Floats, Ints
 from .._precision import mp, spare_digits
 
