@@ -1,5 +1,8 @@
 """The notebooks under a reader's parameters. Set SWEEP=50 for a longer sweep."""
 
+import ast
+import contextlib
+import io
 import os
 import random
 import shutil
@@ -9,6 +12,7 @@ import sys
 import matplotlib.pyplot as plt
 import pytest
 from chapters import CHAPTERS, ROOT, code_cells, tags
+from IPython.display import Markdown
 
 import taulib.display
 
@@ -139,11 +143,18 @@ def sources(name, parameters):
 
 
 @pytest.fixture
-def run(monkeypatch):
-    """Run a notebook in this process. Its figures are built, but not rendered."""
+def unseen(monkeypatch):
+    """Let this process build figures, and one frame of each slider, but render none."""
     plt.switch_backend("agg")
     monkeypatch.setattr(plt, "show", plt.close)
     monkeypatch.setattr(taulib.display, "slider", lambda draw, values, *_, **k: draw(values[-1]))
+    yield
+    plt.close("all")
+
+
+@pytest.fixture
+def run(unseen):
+    """Run a notebook in this process."""
 
     def run(name, parameters):
         namespace = {}
@@ -153,8 +164,7 @@ def run(monkeypatch):
             except ValueError as error:
                 raise Refused(error) if "limits" in tags(cell) else error from None
 
-    yield run
-    plt.close("all")
+    return run
 
 
 def run_as_script(name, parameters, folder):
@@ -165,24 +175,35 @@ def run_as_script(name, parameters, folder):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_each_notebook_runs_elsewhere_with_other_parameters(name, run, tmp_path, monkeypatch):
-    def every_frame(draw, values, *labels, **options):
-        for value in values:
-            draw(value)
-            plt.close()
+def test_each_notebook_runs_elsewhere_with_other_parameters(name, tmp_path):
+    """Nothing is replaced here, so each slider really renders all its frames."""
+    result = run_as_script(name, OTHER_PARAMETERS[name], tmp_path)
+    assert result.returncode == 0, result.stderr
 
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(taulib.display, "slider", every_frame)
-    run(name, OTHER_PARAMETERS[name])
+
+def answer(cell, namespace):
+    """Run a cell. Return what it prints, and the value of its last line as Jupyter shows it."""
+    statements = ast.parse(cell.source).body
+    ends_in_a_value = statements and isinstance(statements[-1], ast.Expr)
+    last = [statements.pop()] if ends_in_a_value else []
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(compile(ast.Module(statements, []), f"cell {cell.id}", "exec"), namespace)
+        exec(compile(ast.Interactive(last), f"cell {cell.id}", "single"), namespace)
+    return printed.getvalue()
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_the_experiments_and_solutions_need_no_folded_check_or_figure(name, capsys):
-    namespace = {}
+def test_the_experiments_and_solutions_need_no_folded_check_or_figure(name, unseen, monkeypatch):
+    monkeypatch.setattr(Markdown, "__repr__", lambda table: table.data)
+    whole, in_view = {}, {}  # the names of a reader who runs every cell, and of one who does not
     for cell in code_cells(name):
+        expected = answer(cell, whole)
         if "hide-input" not in tags(cell) or tags(cell) & {"imports", "limits"}:
-            exec(compile(cell.source, name, "exec"), namespace)
-    assert capsys.readouterr().out
+            found = answer(cell, in_view)
+            assert found == expected, f"This answer depends on a folded cell:\n{cell.source}"
+        elif {"solution", "check"} <= tags(cell):
+            names = whole | in_view  # it checks the names in view, perhaps with a folded helper
+            assert "✓" in answer(cell, names), f"This checks nothing:\n{cell.source}"
 
 
 @pytest.mark.parametrize("name, parameters", LIKELY)
@@ -220,5 +241,7 @@ def test_round_values_pass_every_check_or_are_refused(name, seed, run, capsys):
 )
 def test_a_wrong_sign_in_the_library_fails_a_notebook(name, module, right, wrong, tmp_path):
     source = shutil.copytree(ROOT / "taulib", tmp_path / "taulib") / f"{module}.py"
-    source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
+    text = source.read_text("utf-8")
+    assert right in text, f"taulib/{module}.py no longer says {right!r}: name another sign here"
+    source.write_text(text.replace(right, wrong), "utf-8")
     assert "AssertionError" in run_as_script(name, "", tmp_path).stderr
