@@ -26,7 +26,8 @@ def _shuffled(first: Any, second: Any) -> bool:
     if len(first) != len(second) or first.equals(second):
         return False
     both = np.concatenate([first.to_numpy(object), second.to_numpy(object)])
-    one, other = np.split(sys.modules["pandas"].factorize(both)[0], 2)  # so that NaN equals NaN
+    codes, _ = sys.modules["pandas"].factorize(both)  # so that NaN equals NaN
+    one, other = np.split(codes, 2)
     return np.array_equal(np.unique(one), np.sort(other)) and not np.array_equal(one, other)
 
 
@@ -45,8 +46,12 @@ def paired(**arguments: Labels) -> Labels:
 
 def over_states(name: str, law: Any) -> None:
     """Warn of a law whose labels are its states, shuffled."""
-    if any(_shuffled(i, sys.modules["pandas"].RangeIndex(len(i))) for i in [*of(law), *of(law, 1)]):
-        warn(f"{name} is read by position, although its labels are the states, shuffled; {CURE}")
+    for index in [*of(law), *of(law, 1)]:
+        states = sys.modules["pandas"].RangeIndex(len(index))
+        if _shuffled(index, states):
+            cause = "its labels are the states, shuffled"
+            warn(f"{name} is read by position, although {cause}; {CURE}")
+            return
 
 
 def in_time(name: str, series: Any, axis: int = 0) -> None:

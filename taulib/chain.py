@@ -10,10 +10,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from . import _checks as checks
+from . import _labels
 from ._checks import Floats, Ints
-from ._frozen import Frozen
+from ._frozen import Frozen, assign
 from ._markov import mixing, simulation, transient, weighted
 from ._markov.lattice import Lattice, outer
+from ._markov.start import Start
 
 SECONDS_PER_PASSAGE = 1e-4  # each is a closed form in high precision
 
@@ -29,37 +31,32 @@ class Chain(Frozen):
     * another chain of the same shape, which stands for its stationary law.
     """
 
-    _lattice: Lattice
-    _derived = ("_lattice", "_axis", "_axes", "_meshes")
-
-    def _set_lattice(self, lattice: Lattice, rows: Sequence[Sequence[Any]]) -> None:
-        """Keep the axes, and the parameters in each axis's row: as scalars if there is only one."""
-        columns = zip(self._parameters, zip(*rows, strict=True), strict=False)
-        self._set(_lattice=lattice, **{k: v if len(v) > 1 else v[0] for k, v in columns})
-        if not math.isfinite(4 * lattice.rate):
-            raise ValueError(f"the jump rates of {self} must fit in float64; rescale time")
+    _taulib_lattice: Lattice
+    _taulib_old_names: tuple[str, ...] = ("_axes",)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The number of states along each axis."""
-        return self._lattice.shape
+        return self._taulib_lattice.shape
 
     def matrix(self) -> "scipy.sparse.csr_array":
         """Return the sparse Q, P or L of the paper. A row is the state left, in C order."""
+        lattice = self._taulib_lattice
         moving = sum(n > 1 for n in self.shape)
-        row = 3**moving if self._lattice.discrete else 2 * moving + 1
+        entries_per_row = 3**moving if lattice.discrete else 2 * moving + 1
         advice = "second_eigenvalue() and evolve() need no matrix"
-        checks.fits("the matrix", row * self._lattice.size, advice)
-        matrices = [axis.matrix() for axis in self._lattice.axes]
-        if self._lattice.discrete:
+        checks.fits("the matrix", entries_per_row * lattice.size, advice)
+        matrices = [axis.matrix() for axis in lattice.axes]
+        if lattice.discrete:
             return reduce(lambda a, b: scipy.sparse.kron(a, b, format="csr"), matrices)
         return reduce(lambda a, b: scipy.sparse.kronsum(b, a, format="csr"), matrices)
 
     def eigenvalues(self) -> Floats:
         """Return an array of :attr:`shape`, whose entry k is the paper's k-th eigenvalue."""
-        self._lattice.fits("the eigenvalues", "use second_eigenvalue()")
-        combine = np.multiply if self._lattice.discrete else np.add
-        factors = [axis.eigenvalues(np.arange(axis.n)) for axis in self._lattice.axes]
+        lattice = self._taulib_lattice
+        lattice.fits("the eigenvalues", "use second_eigenvalue()")
+        combine = np.multiply if lattice.discrete else np.add
+        factors = [axis.eigenvalues(np.arange(axis.n)) for axis in lattice.axes]
         return reduce(combine.outer, factors)
 
     def eigenvector(self, k: Any) -> Floats:
@@ -67,9 +64,10 @@ class Chain(Frozen):
 
         ``k`` is one integer for each axis. The result has :attr:`shape` and unit 2-norm.
         """
-        pairs = zip(self._lattice.axes, self._lattice.one_per_axis("k", k), strict=True)
+        lattice = self._taulib_lattice
+        pairs = zip(lattice.axes, lattice.one_per_axis("k", k), strict=True)
         chosen = [(axis, checks.position("k", index, axis.n)) for axis, index in pairs]
-        self._lattice.fits("the eigenvector", "use eigenvector(k) on one axis at a time")
+        lattice.fits("the eigenvector", "use eigenvector(k) on one axis at a time")
         return outer([axis.eigenvector(index) for axis, index in chosen])
 
     def second_eigenvalue(self) -> float:
@@ -77,15 +75,16 @@ class Chain(Frozen):
 
         For a random walk it is the second largest in modulus too.
         """
-        moving = [axis for axis in self._lattice.axes if axis.n > 1]
+        moving = [axis for axis in self._taulib_lattice.axes if axis.n > 1]
         if not moving:
             raise ValueError(f"{self} has one state, so it has no second eigenvalue")
         return max(float(axis.eigenvalues(np.array([1]))[0]) for axis in moving)
 
     def stationary(self) -> Floats:
         """Return the stationary distribution. Even its smallest entries are relatively accurate."""
-        self._lattice.fits("the stationary law", "use mean_length(), Wealth.mean() or one axis")
-        return outer([axis.stationary() for axis in self._lattice.axes])
+        lattice = self._taulib_lattice
+        lattice.fits("the stationary law", "use mean_length(), Wealth.mean() or one axis")
+        return outer([axis.stationary() for axis in lattice.axes])
 
     def evolve(self, start: Any, t: ArrayLike, *, relative: bool = False) -> Floats:
         """Return the distribution at time ``t``.
@@ -104,15 +103,17 @@ class Chain(Frozen):
             Make every entry relatively accurate instead, by uniformisation. This costs one pass
             over the states for each expected jump, and warns if that will take long.
         """
-        times = checks.times("t", t, self._lattice.discrete)
-        self._lattice.fits("the result", "ask for fewer times, or use simulate()", times.shape)
-        start = self._lattice.start(start)
+        lattice = self._taulib_lattice
+        times = checks.times("t", t, lattice.discrete)
+        lattice.fits("the result", "ask for fewer times, or use simulate()", times.shape)
+        start = _read_start(self, start)
         if relative:
-            laws = weighted.exactly(self._lattice, start, times.ravel())
+            laws = weighted.exactly(lattice, start, times.ravel())
         else:
-            entries = times.size * (sum(self.shape) if start.independent else self._lattice.size)
-            checks.announce("evolve", entries * transient.SECONDS_PER_STATE, "ask for fewer times")
-            laws = self._lattice.evolve(start, times.ravel())
+            states = sum(self.shape) if start.independent else lattice.size
+            seconds = times.size * states * transient.SECONDS_PER_STATE
+            checks.announce("evolve", seconds, "ask for fewer times")
+            laws = lattice.evolve(start, times.ravel())
         return laws.reshape(times.shape + self.shape)
 
     def mixing_time(self, start: Any, tol: float = 0.25) -> float:
@@ -121,21 +122,24 @@ class Chain(Frozen):
         The distance is total variation, half the 1-norm. It never increases, so bisection finds
         the time. ``tol`` runs from 1e-12 to 1. A random walk returns a whole number of steps.
         """
+        lattice = self._taulib_lattice
         tol = checks.real("tol", tol)
         if not mixing.SMALLEST_TOL <= tol <= 1:
             raise ValueError(f"tol must be from {mixing.SMALLEST_TOL} to 1, got {tol}")
-        self._lattice.fits("the distance to the stationary law", "use second_eigenvalue()")
-        return mixing.time(self._lattice, self._lattice.start(start), tol)
+        lattice.fits("the distance to the stationary law", "use second_eigenvalue()")
+        return mixing.time(lattice, _read_start(self, start), tol)
 
     def hitting_time(self, start: Any, target: int) -> float:
         """Return the mean time to first reach the state ``target``, on a chain with one axis.
 
         It is 0 from the target itself, and infinite if it exceeds the range of float64.
         """
+        lattice = self._taulib_lattice
         if len(self.shape) > 1:
             raise ValueError(f"hitting_time needs a chain with one axis, got shape {self.shape}")
-        start, (axis,) = self._lattice.start(start), self._lattice.axes
-        (target,) = self._lattice.state("target", target)
+        start = _read_start(self, start)
+        (axis,) = lattice.axes
+        (target,) = lattice.state("target", target)
         if start.state is not None:
             return axis.hitting_time(start.state[0], target)
         (law,) = start.rows(0)
@@ -150,7 +154,34 @@ class Chain(Frozen):
         has shape ``(size,)``. A sequence of times adds a leading axis, and a lattice adds a
         trailing one for the coordinates. ``rng`` is a seed or a NumPy generator.
         """
-        start, times = self._lattice.start(start), checks.times("t", t, self._lattice.discrete)
-        size, d = checks.count("size", size), len(self.shape)
-        paths = simulation.paths(self._lattice, start, times.ravel(), size, rng)
-        return paths.reshape(*times.shape, size, *([d] if d > 1 else []))
+        lattice = self._taulib_lattice
+        start = _read_start(self, start)
+        times = checks.times("t", t, lattice.discrete)
+        size = checks.count("size", size)
+        paths = simulation.paths(lattice, start, times.ravel(), size, rng)
+        state_shape = (len(self.shape),) if len(self.shape) > 1 else ()
+        return paths.reshape(*times.shape, size, *state_shape)
+
+
+def _set_lattice(chain: Chain, lattice: Lattice, **parameters: Sequence[Any]) -> None:
+    """Finish a chain's construction. Each parameter comes as one value for each axis."""
+    if len(lattice.axes) == 1:
+        attributes = {name: values[0] for name, values in parameters.items()}
+    else:
+        attributes = {name: tuple(values) for name, values in parameters.items()}
+    assign(chain, _taulib_lattice=lattice, **attributes)
+    if not math.isfinite(4 * lattice.rate):
+        raise ValueError(f"the jump rates of {chain} must fit in float64; rescale time")
+
+
+def _read_start(chain: Chain, start: Any) -> Start:
+    """Read a state, a distribution, or another chain that stands for its stationary law."""
+    lattice = chain._taulib_lattice
+    if not isinstance(start, Chain):
+        return lattice.start(start)
+    other = start._taulib_lattice
+    if other.shape != lattice.shape:
+        raise ValueError(f"start must have shape {lattice.shape}, got {start}")
+    _labels.paired(model=lattice.labels, start=other.labels)
+    checks.fits("the start", max(lattice.shape), "start from a state")
+    return Start(lattice.shape, factors=[axis.stationary() for axis in other.axes])

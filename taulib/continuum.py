@@ -15,7 +15,8 @@ __all__ = ["density", "moments", "second_eigenvalue"]
 def _tilt(drift: float, variance: float, bounds: ArrayLike) -> tuple[float, float, float]:
     """Return both ends, and the log of the ratio of the stationary density at them."""
     lower, upper = checks.interval("bounds", bounds)
-    tilt = 2 * checks.real("drift", drift) / checks.positive("variance", variance) * (upper - lower)
+    slope = 2 * checks.real("drift", drift) / checks.positive("variance", variance)
+    tilt = slope * (upper - lower)
     if math.isinf(tilt):
         raise ValueError(f"drift / variance must fit in float64, got {drift} / {variance}")
     return lower, upper, tilt
@@ -28,8 +29,10 @@ def density(x: ArrayLike, drift: float, variance: float, bounds: ArrayLike = (0,
     """
     x = checks.reals("x", x)
     lower, upper, tilt = _tilt(drift, variance, bounds)
-    inside, size = np.clip(x, lower, upper), abs(tilt)
-    depth = np.abs(inside - (upper if tilt > 0 else lower)) / (upper - lower)
+    size = abs(tilt)
+    heavy_end = upper if tilt > 0 else lower
+    inside = np.clip(x, lower, upper)
+    depth = np.abs(inside - heavy_end) / (upper - lower)
     peak = size / -math.expm1(-size) if size else 1
     return (x == inside) * peak * np.exp(-size * depth) / (upper - lower)
 
@@ -49,7 +52,8 @@ def moments(drift: float, variance: float, bounds: ArrayLike = (0, 1)) -> tuple[
     with spare_digits(abs(tilt)) as size:
         depth = length * (1 / size - 1 / mp.expm1(size))
         spread = 1 / size**2 - 1 / (2 * mp.sinh(size / 2)) ** 2
-        return float(upper - depth if tilt > 0 else lower + depth), float(spread * length * length)
+        mean = upper - depth if tilt > 0 else lower + depth
+        return float(mean), float(spread * length * length)
 
 
 def second_eigenvalue(drift: float, variance: float, bounds: ArrayLike = (0, 1)) -> float:

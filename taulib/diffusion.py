@@ -6,10 +6,11 @@ from numpy.typing import ArrayLike
 from . import _checks as checks
 from . import _labels
 from ._checks import Floats
+from ._frozen import assign
 from ._markov.grid import Grid, discretise
 from ._markov.grid import Mesh as Mesh  # pickles of version 1.0.0 name it here
 from ._markov.lattice import outer
-from .chain import Chain
+from .chain import Chain, _set_lattice
 
 
 class Diffusion(Chain):
@@ -44,8 +45,9 @@ class Diffusion(Chain):
     variance: float | tuple[float, ...]
     bounds: tuple[float, float] | tuple[tuple[float, float], ...]
     scheme: str
-    _lattice: Grid
-    _parameters = ("n", "drift", "variance", "bounds", "scheme")
+    _taulib_lattice: Grid
+    _taulib_parameters = ("n", "drift", "variance", "bounds", "scheme")
+    _taulib_old_names = ("_axes", "_meshes")
 
     def __init__(
         self,
@@ -58,22 +60,35 @@ class Diffusion(Chain):
         if not isinstance(scheme, str) or scheme not in ("upwind", "fitted"):
             raise ValueError(f"scheme must be 'upwind' or 'fitted', got {scheme!r}")
         box = checks.reals("bounds", bounds)
-        pairs = [checks.interval("bounds", pair) for pair in (box if box.ndim == 2 else [bounds])]
-        which = range(len(pairs)) if box.ndim == 2 else 0
-        rows = []
-        for size, mu, s2, i in checks.per_axis(n=n, drift=drift, variance=variance, bounds=which):
-            size, mu = checks.count("n", size), checks.real("drift", mu)
-            rows.append((size, mu, checks.positive("variance", s2), pairs[i]))
-        given = {"n": n, "drift": drift, "variance": variance, "bounds": box.ndim == 2 and bounds}
-        labels = _labels.paired(**{name: _labels.of(value) for name, value in given.items()})
-        axes, meshes = zip(*(discretise(*row, scheme) for row in rows), strict=True)
-        self._set(scheme=scheme)
-        self._set_lattice(Grid(axes, meshes, labels), rows)
+        shared = box.ndim != 2  # one interval serves every axis
+        pairs = [checks.interval("bounds", pair) for pair in ([bounds] if shared else box)]
+        which_pair = 0 if shared else range(len(pairs))
+        given = checks.per_axis(n=n, drift=drift, variance=variance, bounds=which_pair)
+        sizes, drifts, variances, intervals = [], [], [], []
+        for size, mu, sigma_squared, i in given:
+            sizes.append(checks.count("n", size))
+            drifts.append(checks.real("drift", mu))
+            variances.append(checks.positive("variance", sigma_squared))
+            intervals.append(pairs[i])
+        labels = _labels.paired(
+            n=_labels.of(n),
+            drift=_labels.of(drift),
+            variance=_labels.of(variance),
+            bounds=[] if shared else _labels.of(bounds),
+        )
+        axes, meshes = [], []
+        for parameters in zip(sizes, drifts, variances, intervals, strict=True):
+            axis, mesh = discretise(*parameters, scheme)
+            axes.append(axis)
+            meshes.append(mesh)
+        assign(self, scheme=scheme)
+        grid = Grid(axes, meshes, labels)
+        _set_lattice(self, grid, n=sizes, drift=drifts, variance=variances, bounds=intervals)
 
     @property
     def grid(self) -> tuple[Floats, ...]:
         """The coordinates of the states, as one array for each axis."""
-        return self._lattice.points()
+        return self._taulib_lattice.points()
 
     def state(self, x: ArrayLike) -> int | tuple[int, ...]:
         """Return the state nearest to a point of the box: an integer, or one for each axis.
@@ -85,7 +100,8 @@ class Diffusion(Chain):
         >>> Diffusion(101, drift=0, variance=1, bounds=(0, 10)).state(5.0)
         50
         """
-        point, grid = checks.reals("x", x), self._lattice
+        grid = self._taulib_lattice
+        point = checks.reals("x", x)
         _labels.paired(model=grid.labels, x=_labels.of(x))
         if point.ndim > 1 or point.size != len(self.shape):
             raise checks.bad("x", f"be one number for each axis of shape {self.shape}", x)
@@ -94,7 +110,8 @@ class Diffusion(Chain):
         inside = (lower - slack <= point) & (point <= upper + slack)
         checks.require("x", point, inside.reshape(point.shape), f"lie within {self.bounds}")
         first, step = np.transpose([(mesh.first, mesh.step) for mesh in grid.meshes])
-        state = np.clip(np.rint((point - first) / step), 0, np.subtract(self.shape, 1))
+        nearest = np.rint((point - first) / step)
+        state = np.clip(nearest, 0, np.subtract(self.shape, 1))
         return tuple(map(int, state)) if len(state) > 1 else int(state[0])
 
     def stationary_gradient(self, axis: int = 0) -> tuple[Floats, Floats]:
@@ -103,9 +120,11 @@ class Diffusion(Chain):
         These are (6.19) and (6.20), each an array of :attr:`~Chain.shape`. They are computed from
         ``d p[i] / d log(rho) = p[i] * (i - E[i])``, which has no singularity at zero drift.
         """
+        grid = self._taulib_lattice
         axis = checks.position("axis", axis, len(self.shape))
-        self._lattice.fits("the gradient", "use Wealth(..., weights).mean_gradient()")
-        factors = [each.stationary() for each in self._lattice.axes]
-        factors[axis] *= self._lattice.axes[axis].centred()
-        response, mesh = outer(factors), self._lattice.meshes[axis]
-        return mesh.by_drift * response, mesh.by_variance * response
+        grid.fits("the gradient", "use Wealth(..., weights).mean_gradient()")
+        factors = [each.stationary() for each in grid.axes]
+        factors[axis] *= grid.axes[axis].centred()
+        by_log_ratio = outer(factors)
+        mesh = grid.meshes[axis]
+        return mesh.by_drift * by_log_ratio, mesh.by_variance * by_log_ratio

@@ -45,8 +45,10 @@ def error(found: ArrayLike, expected: ArrayLike) -> float:
     >>> error([0.5, 0.25], [0.5, 0]), error(101, 100)
     (0.25, 0.01)
     """
-    difference = np.abs(checks.plain("found", found) - checks.plain("expected", expected))
-    return float(np.max(difference, initial=0) / np.max(np.abs(expected), initial=1))
+    found, expected = checks.plain("found", found), checks.plain("expected", expected)
+    difference = np.max(np.abs(found - expected), initial=0)
+    scale = np.max(np.abs(expected), initial=1)
+    return float(difference / scale)
 
 
 def check(
@@ -88,25 +90,43 @@ def check(
     if (expected is None) != (tol is None) or (bounded and tol is not None):
         raise TypeError("give expected with tol, or bounds, or a condition alone")
     if tol is not None:
-        tol, wanted = checks.real("tol", tol), _entries("expected", expected, like=values)
-        if relative and not np.all(wanted != 0):
-            raise ValueError(f"expected must not be zero when relative=True, got {wanted}")
-        size = error(values / wanted, 1) if relative else error(values, wanted)
-        kind = "relative" if relative else "scaled" if np.max(np.abs(wanted)) > 1 else "absolute"
-        holds, met = size <= tol, f"{kind} error ≤ {tol:g}" if tol else "exact"
-        failure = f"the error {size:.3g} exceeds the tolerance {tol:g}\nexpected: {wanted}"
+        met = _check_close(claim, values, expected, tol, relative)
     elif bounded:
         above = at_least is None or np.all(values >= _entries("at_least", at_least, like=values))
         below = at_most is None or np.all(values <= _entries("at_most", at_most, like=values))
-        holds, met = bool(above and below), "within bounds"
-        failure = f"a bound is broken\nat_least: {at_least!s}\nat_most: {at_most!s}"
+        if not (above and below):
+            reason = f"a bound is broken\nat_least: {at_least!s}\nat_most: {at_most!s}"
+            raise _failure(claim, reason, values)
+        met = "within bounds"
     elif values.dtype == bool:
-        holds, met, failure = bool(values.all()), "true", "the condition is false"
+        if not values.all():
+            raise _failure(claim, "the condition is false", values)
+        met = "true"
     else:
         raise TypeError(f"found must be true or false when it is given alone, got {values}")
-    if not holds:
-        raise AssertionError(f"{claim}: {failure}\nfound: {values}")
     display(_Line(f"✓ {claim} ({met})."))
+
+
+def _check_close(claim: str, found: np.ndarray, expected: Any, tol: float, relative: bool) -> str:
+    """Return the words for the tolerance that was met, or raise if it was not."""
+    tol = checks.real("tol", tol)
+    wanted = _entries("expected", expected, like=found)
+    if relative and not np.all(wanted != 0):
+        raise ValueError(f"expected must not be zero when relative=True, got {wanted}")
+    size = error(found / wanted, 1) if relative else error(found, wanted)
+    if not size <= tol:  # so that NaN fails
+        reason = f"the error {size:.3g} exceeds the tolerance {tol:g}\nexpected: {wanted}"
+        raise _failure(claim, reason, found)
+    if tol == 0:
+        return "exact"
+    if relative:
+        return f"relative error ≤ {tol:g}"
+    kind = "scaled" if np.max(np.abs(wanted)) > 1 else "absolute"
+    return f"{kind} error ≤ {tol:g}"
+
+
+def _failure(claim: str, reason: str, found: np.ndarray) -> AssertionError:
+    return AssertionError(f"{claim}: {reason}\nfound: {found}")
 
 
 def _entries(name: str, value: Any, like: np.ndarray | None = None) -> np.ndarray:
@@ -161,7 +181,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6)
         text = f"{value + 0.0:#.{digits}g}".rstrip(".")
         return scientific(value, digits) if "e" in text else text.replace("-", "−")
 
-    lines = [list(header), ["---"] * len(header), *([*map(cell, row)] for row in rows)]
+    rule = ["---"] * len(header)
+    body = [[cell(value) for value in row] for row in rows]
+    lines = [list(header), rule, *body]
     for line in lines:
         if len(line) != len(header):
             raise ValueError(f"each row must have {len(header)} cells, got {line}")

@@ -35,7 +35,8 @@ def _sample(values: Any, weights: Any) -> tuple[Floats, Floats, float]:
         )
     checks.require("weights", w, (w >= 0) | hidden, "not be negative")
     if np.any(hidden) or np.any(unweighted):
-        x, w = (array[~np.logical_or(hidden, unweighted)] for array in (x, w))
+        counted = ~np.logical_or(hidden, unweighted)
+        x, w = x[counted], w[counted]
     if x.size == 0:
         raise ValueError("values must not be empty, when no masked entries are counted")
     return x, w, checks.rounding(values)
@@ -50,7 +51,8 @@ def _ranked(values: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Float
     if np.any(ranked[1:] < ranked[:-1]):
         order = np.argsort(ranked)
         ranked, mass = ranked[order], mass[order]
-    ranked = np.clip(ranked, *ranked[mass > 0][[0, -1]])  # what nobody holds must not set the scale
+    least, most = ranked[mass > 0][[0, -1]]
+    ranked = np.clip(ranked, least, most)  # what nobody holds must not set the scale
     exponent = np.frexp(max(-ranked[0], ranked[-1]))[1]
     ranked = np.ldexp(ranked, -exponent)  # exact, and no sum can overflow
     mass /= mass.sum()
@@ -77,7 +79,8 @@ def lorenz(values: ArrayLike, weights: ArrayLike | None = None) -> tuple[Floats,
     (array([0. , 0.5, 1. ]), array([0.  , 0.25, 1.  ]))
     """
     ranked, mass, _ = _ranked(values, weights)
-    population, wealth = np.append(0, np.cumsum(mass)), np.append(0, np.cumsum(ranked * mass))
+    population = np.append(0, np.cumsum(mass))
+    wealth = np.append(0, np.cumsum(ranked * mass))
     return population / population[-1], wealth / wealth[-1]
 
 
@@ -93,7 +96,8 @@ def gini(values: ArrayLike, weights: ArrayLike | None = None) -> float:
     7.0
     """
     ranked, mass, mean = _ranked(values, weights)
-    below, above = np.cumsum(mass[:-1]), np.cumsum(mass[:0:-1])[::-1]
+    below = np.cumsum(mass[:-1])  # the probability on each side of each gap
+    above = np.cumsum(mass[:0:-1])[::-1]
     return float(np.sum(np.diff(ranked) * below * above) / mean)
 
 

@@ -14,7 +14,7 @@ from . import _checks as checks
 from . import _labels
 from ._cache import cached_property
 from ._checks import Floats
-from ._frozen import Frozen
+from ._frozen import Frozen, assign
 from ._tau import precise
 from ._tau.spectrum import Spectrum
 from ._tau.transform import DENSE, SECONDS_PER_ENTRY, Dense, Fast, by_columns, factors
@@ -46,13 +46,14 @@ class TauMatrix(Frozen):
     n: int
     eps: float | Fraction
     phi: float | Fraction
-    _parameters = ("n", "eps", "phi")
+    _taulib_parameters = ("n", "eps", "phi")
     dtype = np.dtype(float)
     ndim = 2
 
     def __init__(self, n: int, eps: float | Fraction, phi: float | Fraction) -> None:
-        self._set(n=checks.count("n", n), eps=checks.exact("eps", eps))
-        self._set(phi=checks.exact("phi", phi))
+        assign(
+            self, n=checks.count("n", n), eps=checks.exact("eps", eps), phi=checks.exact("phi", phi)
+        )
         if self.n == 1 and math.isinf(float(self.eps) + float(self.phi)):
             raise ValueError(f"eps + phi must fit in float64 when n = 1, got {eps} + {phi}")
 
@@ -61,10 +62,12 @@ class TauMatrix(Frozen):
         """The pair ``(n, n)``."""
         return self.n, self.n
 
-    def trace(self, offset: int = 0) -> float:
+    def trace(self, offset: int = 0) -> np.float64:
         """Return the sum of the diagonal, or of the one that lies ``offset`` places above it."""
-        offset = abs(checks.whole("offset", offset))
-        return float(self.eps) + float(self.phi) if offset == 0 else (self.n - 1.0) * (offset == 1)
+        distance = abs(checks.whole("offset", offset))
+        if distance == 0:
+            return np.float64(float(self.eps) + float(self.phi))
+        return np.float64(self.n - 1 if distance == 1 else 0)
 
     def toarray(self) -> Floats:
         """Return the dense matrix."""
@@ -82,8 +85,8 @@ class TauMatrix(Frozen):
         """Let NumPy see the dense matrix, except in ``x @ T``, which needs none."""
         if ufunc is np.matmul and inputs[0] is not self and not options:
             return self.__rmatmul__(inputs[0])
-        written = inputs[:1] if method == "at" else options.get("out", ())
-        if any(x is self for x in (*written, options.get("where"))):
+        written_to = inputs[:1] if method == "at" else options.get("out", ())
+        if any(x is self for x in written_to) or options.get("where") is self:
             return NotImplemented
         dense = (self.toarray() if x is self else x for x in inputs)
         return getattr(ufunc, method)(*dense, **options)
@@ -134,7 +137,8 @@ class TauMatrix(Frozen):
         4.25
         """
         chosen = checks.positions("index", index, self.n, 1, "use eigenvalues(index) for a few")
-        return self._spectrum.values(chosen.ravel()).reshape(chosen.shape)[()]
+        values = self._taulib_spectrum.values(chosen.ravel())
+        return values.reshape(chosen.shape)[()]  # [()] turns an array with no axes into a number
 
     def eigh(self, index: Any = None) -> tuple[Any, Floats]:
         """Return ``(w, V)`` with ``T @ V = V * w``, at a cost of O(n) for each column.
@@ -144,8 +148,9 @@ class TauMatrix(Frozen):
         """
         advice = "use eigh(index) for a few vectors, or eigenvalues(index) for none"
         chosen = checks.positions("index", index, self.n, self.n, advice)
-        values, rows = self._spectrum.pairs(chosen.ravel())
-        return values.reshape(chosen.shape)[()], rows.reshape(*chosen.shape, self.n).T
+        values, rows = self._taulib_spectrum.pairs(chosen.ravel())
+        vectors = rows.reshape(*chosen.shape, self.n).T
+        return values.reshape(chosen.shape)[()], vectors
 
     def outliers(self) -> tuple[Floats, Floats]:
         """Return ``(w, V)`` for the eigenvalues outside [-2, 2]: none, one or two.
@@ -158,7 +163,8 @@ class TauMatrix(Frozen):
         array([-2.5 ,  4.25])
         """
         extreme = np.unique(np.clip([0, 1, self.n - 2, self.n - 1], 0, self.n - 1))
-        return self.eigh(extreme[np.abs(self._spectrum.values(extreme)) > 2])
+        outside = np.abs(self._taulib_spectrum.values(extreme)) > 2
+        return self.eigh(extreme[outside])
 
     def transform(self, x: ArrayLike, axis: int = 0) -> np.ndarray:
         """Return ``V.T @ x`` along an axis of real or complex data, for the V of :meth:`eigh`.
@@ -173,11 +179,11 @@ class TauMatrix(Frozen):
         >>> T.transform([3, 3, 3, 3]).round(12) + 0
         array([0., 0., 0., 6.])
         """
-        return self._along("x", x, axis, lambda V, x: by_columns(V.analyse, x))
+        return _along(self, "x", x, axis, lambda V, x: by_columns(V.analyse, x))
 
     def inverse_transform(self, c: ArrayLike, axis: int = 0) -> np.ndarray:
         """Return ``V @ c`` along an axis: the vector whose :meth:`transform` is ``c``."""
-        return self._along("c", c, axis, lambda V, c: by_columns(V.synthesise, c))
+        return _along(self, "c", c, axis, lambda V, c: by_columns(V.synthesise, c))
 
     def apply(self, f: Callable[[Floats], ArrayLike], x: ArrayLike, axis: int = 0) -> np.ndarray:
         """Return ``f(T) @ x`` along an axis, which is ``V @ (f(w) * (V.T @ x))``.
@@ -196,9 +202,10 @@ class TauMatrix(Frozen):
             raise checks.bad("f", "be a function of the eigenvalues", f, TypeError)
 
         def work(V: Dense | Fast, x: np.ndarray) -> np.ndarray:
-            return by_columns(V.synthesise, factors(f, V.values) * by_columns(V.analyse, x))
+            coefficients = factors(f, V.values) * by_columns(V.analyse, x)
+            return by_columns(V.synthesise, coefficients)
 
-        return self._along("x", x, axis, work)
+        return _along(self, "x", x, axis, work)
 
     def eigenpair_mp(self, index: int, prec: int = 1024) -> tuple[mpmath.mpf, mpmath.matrix]:
         """Return one eigenvalue and its unit vector to ``prec`` bits, in O(n) operations.
@@ -220,30 +227,33 @@ class TauMatrix(Frozen):
         return precise.eigenpair(self.n, Fraction(self.eps), Fraction(self.phi), index, prec)
 
     @cached_property
-    def _spectrum(self) -> Spectrum:
+    def _taulib_spectrum(self) -> Spectrum:
         return Spectrum(self.n, float(self.eps), float(self.phi))
 
     @cached_property
-    def _plan(self) -> Dense | Fast:
+    def _taulib_plan(self) -> Dense | Fast:
         """The quicker form of V. Once it is made it is only read, so threads can share it."""
-        V = Dense(self._spectrum) if self.n <= DENSE else Fast(self._spectrum)
-        if not precise.determinant_at_zero(self.n, Fraction(self.eps), Fraction(self.phi)):
+        V = Dense(self._taulib_spectrum) if self.n <= DENSE else Fast(self._taulib_spectrum)
+        singular = precise.determinant_at_zero(self.n, Fraction(self.eps), Fraction(self.phi)) == 0
+        if singular:
             V.values[np.argmin(np.abs(V.values))] = 0
         return V
 
-    def _along(self, name: str, data: Any, axis: int, work: Callable[..., Any]) -> np.ndarray:
-        """Return ``work(V, columns)`` for the vectors along an axis."""
-        x, n = checks.complexes(name, data), self.n
-        if x.ndim == 0:
-            raise ValueError(f"{name} must be an array with {n} entries along an axis, got {data}")
-        axis = checks.position("axis", axis, x.ndim)
-        if x.shape[axis] != n:
-            raise ValueError(f"{name} must have {n} entries along axis {axis}, got shape {x.shape}")
-        _labels.in_time(name, data, axis)
-        checks.announce("the transform", x.size * SECONDS_PER_ENTRY, "eigh(index) gives one mode")
-        V, x = self._plan, x.swapaxes(axis, 0)
-        with np.errstate(all="ignore"):
-            result = work(V, x.reshape(n, -1))
-        if not np.isfinite(result).all():
-            raise ValueError(f"the result leaves the range of float64; rescale {name}")
-        return result.reshape(x.shape).swapaxes(0, axis)
+
+def _along(T: TauMatrix, name: str, data: Any, axis: int, work: Callable[..., Any]) -> np.ndarray:
+    """Return ``work(V, columns)`` for the vectors along an axis of the argument ``name``."""
+    x = checks.complexes(name, data)
+    if x.ndim == 0:
+        raise ValueError(f"{name} must be an array with {T.n} entries along an axis, got {data}")
+    axis = checks.position("axis", axis, x.ndim)
+    if x.shape[axis] != T.n:
+        raise ValueError(f"{name} must have {T.n} entries along axis {axis}, got shape {x.shape}")
+    _labels.in_time(name, data, axis)
+    checks.announce("the transform", x.size * SECONDS_PER_ENTRY, "eigh(index) gives one mode")
+    V = T._taulib_plan
+    x = x.swapaxes(axis, 0)
+    with np.errstate(all="ignore"):
+        result = work(V, x.reshape(T.n, -1))
+    if not np.isfinite(result).all():
+        raise ValueError(f"the result leaves the range of float64; rescale {name}")
+    return result.reshape(x.shape).swapaxes(0, axis)

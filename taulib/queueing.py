@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 
 from . import _checks as checks
+from ._frozen import assign
 from ._markov.axis import Axis
 from ._markov.lattice import Lattice
-from .chain import Chain
+from .chain import Chain, _set_lattice
 
 
 class MM1K(Chain):
@@ -34,48 +35,56 @@ class MM1K(Chain):
     arrival: float
     service: float
     capacity: int
-    _axis: Axis
-    _parameters = ("arrival", "service", "capacity")
+    _taulib_axis: Axis
+    _taulib_parameters = ("arrival", "service", "capacity")
 
     def __init__(self, arrival: float, service: float, capacity: int) -> None:
-        arrival, service = checks.positive("arrival", arrival), checks.positive("service", service)
+        arrival = checks.positive("arrival", arrival)
+        service = checks.positive("service", service)
         capacity = checks.count("capacity", capacity, least=0, most=checks.MAX_N - 1)
-        self._set(_axis=Axis.from_rates(capacity + 1, arrival, service))
-        self._set_lattice(Lattice([self._axis]), [(arrival, service, capacity)])
+        axis = Axis.from_rates(capacity + 1, arrival, service)
+        assign(self, _taulib_axis=axis)
+        _set_lattice(
+            self, Lattice([axis]), arrival=[arrival], service=[service], capacity=[capacity]
+        )
 
     def mean_length(self) -> float:
         """Return the mean number of customers in the system."""
-        return self._axis.cumulants()[0]
+        return self._taulib_axis.cumulants()[0]
 
     def length_variance(self) -> float:
         """Return the variance of the number of customers in the system."""
-        return self._axis.cumulants()[1]
+        return self._taulib_axis.cumulants()[1]
 
     def blocking_probability(self) -> float:
         """Return the probability that the system is full, so that an arrival is lost."""
-        decay = max(0.0, -self._axis.log_ratio)
-        return math.exp(-decay * self.capacity) * self._heaviest(1)
+        decay = max(0.0, -self._taulib_axis.log_ratio)
+        return math.exp(-decay * self.capacity) * _heaviest(self._taulib_axis, 1)
 
     def throughput(self) -> float:
         """Return the rate at which customers are admitted and served."""
-        return min(self.arrival, self.service) * self._heaviest(self.capacity)
+        return min(self.arrival, self.service) * _heaviest(self._taulib_axis, self.capacity)
 
     def utilization(self) -> float:
         """Return the probability that the server is busy."""
-        return min(self.arrival / self.service, 1) * self._heaviest(self.capacity)
+        return min(self.arrival / self.service, 1) * _heaviest(self._taulib_axis, self.capacity)
 
     def mean_waiting_time(self) -> float:
         """Return the mean time that an admitted customer waits before service begins."""
         if self.capacity == 0:
             raise ValueError("capacity must be at least 1 for any customer to be admitted, got 0")
         # An admitted customer finds the stationary law of a queue with one place fewer.
-        return replace(self._axis, n=self.capacity).cumulants()[0] / self.service
+        customers_ahead = replace(self._taulib_axis, n=self.capacity).cumulants()[0]
+        return customers_ahead / self.service
 
     def mean_response_time(self) -> float:
         """Return the mean time that an admitted customer spends in the system."""
         return self.mean_waiting_time() + 1 / self.service
 
-    def _heaviest(self, states: int) -> float:
-        """Return the total probability of that many of the likeliest states."""
-        decay, n = abs(self._axis.log_ratio), self.capacity + 1
-        return math.expm1(-decay * states) / math.expm1(-decay * n) if decay else states / n
+
+def _heaviest(axis: Axis, states: int) -> float:
+    """Return the total stationary probability of that many of the likeliest states."""
+    decay = abs(axis.log_ratio)
+    if decay == 0:
+        return states / axis.n
+    return math.expm1(-decay * states) / math.expm1(-decay * axis.n)

@@ -6,7 +6,7 @@ from . import _checks as checks
 from . import _labels
 from ._markov.axis import Axis
 from ._markov.lattice import Lattice
-from .chain import Chain
+from .chain import Chain, _set_lattice
 
 
 class RandomWalk(Chain):
@@ -35,11 +35,12 @@ class RandomWalk(Chain):
     n: int | tuple[int, ...]
     p: float | tuple[float, ...]
     q: float | tuple[float, ...]
-    _parameters = ("n", "p", "q")
+    _taulib_parameters = ("n", "p", "q")
 
     def __init__(self, n: ArrayLike, p: ArrayLike, q: ArrayLike) -> None:
-        axes, rounding = [], max(checks.rounding(p), checks.rounding(q))
+        rounding = max(checks.rounding(p), checks.rounding(q))
         labels = _labels.paired(n=_labels.of(n), p=_labels.of(p), q=_labels.of(q))
+        axes = []
         for size, up, down in checks.per_axis(n=n, p=p, q=q):
             up, down = checks.positive("p", up), checks.positive("q", down)
             if up + down > 1 + 2 * rounding:
@@ -47,4 +48,10 @@ class RandomWalk(Chain):
             if up + down > 1 + 2 * checks.ROUNDING:  # shorter floats that were meant to sum to 1
                 up, down = up / (up + down), down / (up + down)
             axes.append(Axis.from_rates(checks.count("n", size), up, down, discrete=True))
-        self._set_lattice(Lattice(axes, labels), [(axis.n, axis.up, axis.down) for axis in axes])
+        _set_lattice(
+            self,
+            Lattice(axes, labels),
+            n=[axis.n for axis in axes],
+            p=[axis.up for axis in axes],
+            q=[axis.down for axis in axes],
+        )

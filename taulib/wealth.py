@@ -12,20 +12,14 @@ from . import _checks as checks
 from . import _labels, inequality
 from ._cache import cached_property
 from ._checks import Floats
-from ._frozen import Frozen
+from ._frozen import Frozen, assign
 from ._markov import moments, weighted
-from ._markov.grid import Grid
 from ._markov.start import Start
+from .chain import _read_start
 from .diffusion import Diffusion
 
 MAX_SORTED = 10**8  # sorting holds about eight arrays of this size
 SECONDS_PER_STATE = 1e-7  # to sort it, or to measure it at one time
-
-
-def _finite(method: str, result: Any) -> Any:
-    if not np.isfinite(np.asarray(result)).all():
-        raise ValueError(f"{method}() leaves the range of float64; rescale the wealth")
-    return result
 
 
 class Wealth(Frozen):
@@ -56,10 +50,9 @@ class Wealth(Frozen):
     diffusion: Diffusion
     weights: Floats | None
     payoff: Callable[..., ArrayLike] | Floats | None
-    _grid: Grid
-    _payoff_labels: list[_labels.Labels]
-    _parameters = ("diffusion", "weights", "payoff")
-    _derived = ("_grid", "_payoff_labels")
+    _taulib_payoff_labels: list[_labels.Labels]
+    _taulib_parameters = ("diffusion", "weights", "payoff")
+    _taulib_old_names = ("_values",)
 
     def __init__(
         self,
@@ -72,34 +65,35 @@ class Wealth(Frozen):
         if (weights is None) == (payoff is None):
             given = "neither" if weights is None else "both"
             raise ValueError(f"give exactly one of weights and payoff, got {given}")
-        shape, grid = diffusion.shape, diffusion._lattice
-        self._set(_payoff_labels=[_labels.of(payoff), _labels.of(payoff, 1)])
+        shape = diffusion.shape
+        assign(self, _taulib_payoff_labels=[_labels.of(payoff), _labels.of(payoff, 1)])
         if weights is not None:
-            _labels.paired(model=grid.labels, weights=_labels.of(weights))
-            prices = checks.reals("weights", weights)
-            prices = prices if prices.ndim else np.full(len(shape), prices)
-            weights = checks.vector("weights", prices, len(shape))
+            _labels.paired(model=diffusion._taulib_lattice.labels, weights=_labels.of(weights))
+            if checks.plain("weights", weights).ndim == 0:  # one price serves every asset
+                weights = np.full(len(shape), checks.real("weights", weights))
+            else:
+                weights = checks.vector("weights", weights, len(shape))
         elif not callable(payoff):
             payoff = checks.reals("payoff", payoff)
             if payoff.shape != shape:
                 raise ValueError(f"payoff must have shape {shape}, got {payoff.shape}")
-        self._set(diffusion=diffusion, weights=weights, payoff=payoff, _grid=grid)
+        assign(self, diffusion=diffusion, weights=weights, payoff=payoff)
 
     def mean(self) -> float:
         """Return the mean wealth (6.13)."""
-        return _finite("mean", self._moment(1))
+        return _finite("mean", _moment(self, 1))
 
     def variance(self) -> float:
         """Return the variance of wealth (6.14)."""
-        return _finite("variance", self._moment(2))
+        return _finite("variance", _moment(self, 2))
 
     def mean_gradient(self) -> tuple[Floats, Floats]:
         """Return the derivatives (6.21) and (6.22) of the mean in each drift and each variance."""
-        return _finite("mean_gradient", self._gradient(1))
+        return _finite("mean_gradient", _gradient(self, 1))
 
     def variance_gradient(self) -> tuple[Floats, Floats]:
         """Return the derivatives (6.23) and (6.24) of the variance, likewise."""
-        return _finite("variance_gradient", self._gradient(2))
+        return _finite("variance_gradient", _gradient(self, 2))
 
     @np.errstate(over="ignore", invalid="ignore")
     def moments(self, start: Any, t: ArrayLike) -> tuple[Any, Any]:
@@ -114,16 +108,19 @@ class Wealth(Frozen):
         gets ``relative=True``. With ``weights`` this care is taken only where it is quick, so on a
         very fine grid a law that fills under a thousandth of an axis may have fewer digits.
         """
-        start, times = self._start(start), checks.times("t", t, discrete=False)
+        grid = self.diffusion._taulib_lattice
+        start = _start(self, start)
+        times = checks.times("t", t, discrete=False)
         result = np.zeros((2, times.size))
         if self.weights is not None and start.independent:
-            checks.fits("the laws", times.size * sum(self.diffusion.shape), "ask for fewer times")
+            checks.fits("the laws", times.size * sum(grid.shape), "ask for fewer times")
             for r, (price, x) in enumerate(zip(self.weights, self.diffusion.grid, strict=True)):
-                one = moments.of_coordinate(self._grid, start, r, x, times.ravel())
-                result += one * [[price], [price**2]]
+                of_asset = moments.of_coordinate(grid, start, r, x, times.ravel())
+                result += of_asset * [[price], [price**2]]
         else:
-            values, need = self._values, weighted.Need(self._weighted_by)
-            for place, law in weighted.laws(self._grid, start, times.ravel(), need):
+            values = self._taulib_values
+            need = weighted.Need(partial(_tail_weights, self))
+            for place, law in weighted.laws(grid, start, times.ravel(), need):
                 result[:, place] = moments.both(values, law)
         mean, variance = _finite("moments", result).reshape(2, *times.shape)
         return mean, variance
@@ -134,11 +131,12 @@ class Wealth(Frozen):
         Like :meth:`lorenz` and :meth:`top_share`, it sorts the whole lattice, which may have up to
         1e8 states. Along a transition all three guard the tail as :meth:`moments` does.
         """
-        return self._measure(inequality.gini, start, t)
+        return _measure(self, inequality.gini, start, t)
 
     def lorenz(self, start: Any = None, t: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """Return the ``(population, wealth)`` shares, as :func:`taulib.lorenz` does."""
-        curves = self._measure(inequality.lorenz, start, t, (2, self._grid.size + 1))
+        corners = math.prod(self.diffusion.shape) + 1
+        curves = _measure(self, inequality.lorenz, start, t, shape=(2, corners))
         return curves[..., 0, :], curves[..., 1, :]
 
     def top_share(self, fraction: float, start: Any = None, t: ArrayLike | None = None) -> Any:
@@ -147,79 +145,103 @@ class Wealth(Frozen):
         if not 0 <= fraction <= 1:
             raise ValueError(f"fraction must be from 0 to 1, got {fraction}")
         share = partial(inequality.top_share, fraction=fraction)
-        return self._measure(share, start, t, top=fraction)
+        return _measure(self, share, start, t, top=fraction)
 
     @cached_property
-    def _values(self) -> Floats:
+    def _taulib_values(self) -> Floats:
         """The payoff at every state, in C order."""
-        self._grid.fits("the payoff", "with weights, moments need no lattice")
+        grid = self.diffusion._taulib_lattice
+        grid.fits("the payoff", "with weights, moments need no lattice")
         if self.weights is not None:
             pairs = zip(self.weights, self.diffusion.grid, strict=True)
             return reduce(np.add.outer, [price * x for price, x in pairs]).ravel()
         if callable(self.payoff):
-            return self._grid.tabulate(self.payoff).ravel()
+            return grid.tabulate(self.payoff).ravel()
         return np.ravel(self.payoff)  # type: ignore[arg-type]
 
-    def _start(self, start: Any) -> Start:
-        for axis, labels in enumerate(self._payoff_labels):
-            _labels.paired(payoff=labels, start=_labels.of(start, axis))
-        return self._grid.start(start)
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def _moment(self, power: int) -> float:
-        """Return the stationary mean for the power 1, and the variance for 2."""
-        if self.weights is None:
-            return float(moments.both(self._values, self.diffusion.stationary().ravel())[power - 1])
-        if power == 1:
-            return float(self.weights @ self._grid.means())
-        return float(self._grid.cumulants(2, self.weights, power).sum())
+def _finite(method: str, result: Any) -> Any:
+    if not np.isfinite(np.asarray(result)).all():
+        raise ValueError(f"{method}() leaves the range of float64; rescale the wealth")
+    return result
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def _gradient(self, power: int) -> tuple[Floats, Floats]:
-        """Differentiate it, through the covariance of (W - E[W])^power with each axis's state."""
-        if self.weights is not None:
-            return self._grid.chain_rule(self._grid.cumulants(power + 1, self.weights, power))
-        law = self.diffusion.stationary().ravel()
-        offsets = moments.centred(self._values, law)
-        terms = law * offsets
-        if power == 2:
-            terms *= offsets
-            terms -= law * terms.sum()
-        return self._grid.chain_rule(self._grid.covariances(terms))
 
-    def _weighted_by(self, law: Floats) -> list[weighted.Weight]:
-        """Return the sizes, and their powers, on whose means the moments and the Gini rest."""
-        if self.weights is not None:  # a linear payoff has no heavy tail
-            return []
-        spread = np.abs(moments.centred(self._values, law))
-        return [(np.abs(self._values), 1), (spread, 1), (spread, 2)]
+def _start(wealth: Wealth, start: Any) -> Start:
+    """Read a start as the diffusion does, unless its labels and the payoff's are shuffled."""
+    for axis, labels in enumerate(wealth._taulib_payoff_labels):
+        _labels.paired(payoff=labels, start=_labels.of(start, axis))
+    return _read_start(wealth.diffusion, start)
 
-    def _measure(self, measure: Any, start: Any, t: Any, shape: tuple = (), top: float = 1) -> Any:
-        """Return a measure of this shape, which may rest on the richest fraction ``top`` alone."""
-        if (start is None) != (t is None):
-            raise ValueError("give both start and t for a transition, or neither")
-        times = checks.times("t", 0 if t is None else t, discrete=False)
-        advice = "use mean() and variance(), or pass wealth drawn with simulate() to gini()"
-        what, size = "an inequality measure sorts the whole lattice, so it", self._grid.size
-        checks.fits(what, size, advice, MAX_SORTED)
-        checks.fits("the result", times.size * math.prod(shape), "ask for fewer times")
-        start = start if start is None else self._start(start)
-        checks.announce(what, (1 + times.size) * size * SECONDS_PER_STATE, advice)
-        order = np.argsort(self._values)
-        ranked = self._values[order]
-        if start is None:
-            value = measure(ranked, self.diffusion.stationary().ravel()[order])
-            return np.array(value) if shape else value
 
-        def weighted_by(law: Floats) -> list[weighted.Weight]:
-            if not 0 < top * weighted.LEVERAGE < 1:
-                return self._weighted_by(law)
-            cut = ranked[::-1][np.searchsorted(np.cumsum(law[order][::-1]), top)]
-            return [*self._weighted_by(law), (np.abs(self._values) * (self._values >= cut), 1)]
+@np.errstate(over="ignore", invalid="ignore")
+def _moment(wealth: Wealth, power: int) -> float:
+    """Return the stationary mean for the power 1, and the variance for 2."""
+    grid = wealth.diffusion._taulib_lattice
+    if wealth.weights is None:
+        mean, variance = moments.both(wealth._taulib_values, wealth.diffusion.stationary().ravel())
+        return float(mean if power == 1 else variance)
+    if power == 1:
+        return float(wealth.weights @ grid.means())
+    return float(grid.cumulants(2, wealth.weights, power).sum())
 
-        result = np.empty((times.size, *shape))
-        for place, law in weighted.laws(
-            self._grid, start, times.ravel(), weighted.Need(weighted_by)
-        ):
-            result[place] = measure(ranked, law[order])
-        return result.reshape(times.shape + shape)[()]
+
+@np.errstate(over="ignore", invalid="ignore")
+def _gradient(wealth: Wealth, power: int) -> tuple[Floats, Floats]:
+    """Differentiate that moment, through the covariance of (W - E[W])^power with each state."""
+    grid = wealth.diffusion._taulib_lattice
+    if wealth.weights is not None:
+        return grid.chain_rule(grid.cumulants(power + 1, wealth.weights, power))
+    law = wealth.diffusion.stationary().ravel()
+    offsets = moments.centred(wealth._taulib_values, law)
+    terms = law * offsets
+    if power == 2:
+        terms *= offsets
+        terms -= law * terms.sum()
+    return grid.chain_rule(grid.covariances(terms))
+
+
+def _tail_weights(wealth: Wealth, law: Floats) -> list[weighted.Weight]:
+    """Return the sizes, and their powers, on whose means the moments and the Gini rest."""
+    if wealth.weights is not None:  # a linear payoff has no heavy tail
+        return []
+    values = wealth._taulib_values
+    spread = np.abs(moments.centred(values, law))
+    return [(np.abs(values), 1), (spread, 1), (spread, 2)]
+
+
+def _measure(
+    wealth: Wealth, measure: Any, start: Any, t: Any, shape: tuple = (), top: float = 1
+) -> Any:
+    """Return a measure of this shape, which may rest on the richest fraction ``top`` alone."""
+    if (start is None) != (t is None):
+        raise ValueError("give both start and t for a transition, or neither")
+    grid = wealth.diffusion._taulib_lattice
+    times = checks.times("t", 0 if t is None else t, discrete=False)
+    what = "an inequality measure sorts the whole lattice, so it"
+    advice = "use mean() and variance(), or pass wealth drawn with simulate() to gini()"
+    checks.fits(what, grid.size, advice, MAX_SORTED)
+    checks.fits("the result", times.size * math.prod(shape), "ask for fewer times")
+    if start is not None:
+        start = _start(wealth, start)
+    checks.announce(what, (1 + times.size) * grid.size * SECONDS_PER_STATE, advice)
+
+    values = wealth._taulib_values
+    order = np.argsort(values)
+    ranked = values[order]
+    if start is None:
+        law = wealth.diffusion.stationary().ravel()
+        answer = measure(ranked, law[order])
+        return np.array(answer) if shape else answer
+
+    def tail_weights(law: Floats) -> list[weighted.Weight]:
+        weights = _tail_weights(wealth, law)
+        if 0 < top * weighted.LEVERAGE < 1:  # so small a group magnifies an absolute error too
+            people_above = np.cumsum(law[order][::-1])  # from the richest down
+            threshold = ranked[::-1][np.searchsorted(people_above, top)]
+            weights.append((np.abs(values) * (values >= threshold), 1))
+        return weights
+
+    result = np.empty((times.size, *shape))
+    for place, law in weighted.laws(grid, start, times.ravel(), weighted.Need(tail_weights)):
+        result[place] = measure(ranked, law[order])
+    return result.reshape(times.shape + shape)[()]

@@ -1,8 +1,10 @@
 """The checks behind the book's checks: each must be able to fail."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from taulib import display
 from taulib.display import check
 
 
@@ -41,3 +43,19 @@ def test_a_line_says_what_kind_of_tolerance_was_met(capsys):
         "✓ A (absolute error ≤ 0.1).", "✓ B (scaled error ≤ 0.1).", "✓ C (relative error ≤ 0.1).",
         "✓ D (exact).", "✓ E (within bounds).", "✓ F (true).",
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("kind", [list, pd.Series, pd.Index, pd.DataFrame])
+def test_the_error_reads_any_kind_of_array(kind):
+    found, expected = kind([1.0, 2.0]), kind([1.0, 3.0])
+    assert display.error(found, expected) == 1 / 3
+    assert display.error(np.asarray(found), expected) == 1 / 3
+
+
+def test_a_check_that_passes_formats_no_values():
+    def refuse(value):
+        pytest.fail("a value was formatted")
+
+    with np.printoptions(formatter={"all": refuse}):
+        check("Close", np.ones(3), np.ones(3), 0.1)
+        check("Bounded", np.ones(3), at_least=np.zeros(3), at_most=np.ones(3))

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import cache, cached_property
 from importlib.util import find_spec
+from unittest.mock import ANY
 
 import mpmath
 import numpy as np
@@ -28,6 +29,12 @@ def test_equality_and_hashes_follow_the_parameters():
     assert TauMatrix(3, 0.5, 0.5) != RandomWalk(3, 0.5, 0.5)
 
 
+@pytest.mark.parametrize("thing", things())
+def test_an_object_of_another_type_has_its_say_in_equality(thing):
+    assert thing == ANY and not thing != ANY  # noqa: SIM202
+    assert thing != "something else"
+
+
 def test_pickles_hold_the_parameters_alone():
     wealth = Wealth(Diffusion([300, 300], 0.1, 1), payoff=np.add)
     size = len(pickle.dumps(wealth))
@@ -37,7 +44,7 @@ def test_pickles_hold_the_parameters_alone():
     assert pickle.loads(pickle.dumps(Recurrence(np.float32([1.3, -0.3])))).stability() == "marginal"
 
 
-@pytest.mark.parametrize("release", ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", "1.1.0"])
+@pytest.mark.parametrize("release", ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", "1.1.0", "1.2.0"])
 def test_the_pickles_of_each_release_open(release):
     # A used chain of 1.0.0 holds mpmath's numbers, which only the same mpmath can read.
     old = mpmath.__version__.startswith("1.3")
@@ -51,6 +58,9 @@ def test_the_pickles_of_each_release_open(release):
     if release == "1.1.0":  # it kept the rounding of float32, but not the subclass's attribute
         assert stored[6] == Recurrence(np.float32([1.3, -0.3]))
         assert stored[6].stability() == "marginal" and stored[7].capacity == 3
+    if release == "1.2.0":  # it kept both
+        assert stored[6:] == [Recurrence(np.float32([1.3, -0.3])), Priced([5])]
+        assert stored[6].stability() == "marginal"
 
 
 @pytest.mark.parametrize(
@@ -112,6 +122,11 @@ def test_ndim_and_trace_build_nothing():
     assert huge.ndim == 2 and huge.trace() == 3 and not hasattr(huge, "size")
     for T in TauMatrix(1, 3, 0.5), TauMatrix(4, 3, 0.5):
         assert [T.trace(k) for k in range(-5, 5)] == [T.toarray().trace(k) for k in range(-5, 5)]
+
+
+def test_the_trace_is_a_numpy_scalar_as_for_an_array():
+    T = TauMatrix(3, 1, 0)
+    assert [T.trace(offset).round(2) for offset in range(3)] == [1, 2, 0]
 
 
 @pytest.mark.parametrize(
