@@ -35,6 +35,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_custom_sections: [[Raises, params_style]] # or each exception is a broken link
     napoleon_attr_annotations: false
     html_context: {default_mode: light} # or the theme logs an error
     html_show_copyright: false
