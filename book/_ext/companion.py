@@ -11,6 +11,7 @@ from typing import Any
 
 import execution
 import layers
+import translator
 from docutils import nodes
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
@@ -53,25 +54,35 @@ def find_notebooks(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> li
 
 def start_notebooks(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     """Run the notebooks side by side. myst-nb would run them in turn, on unencrypted kernels."""
-    paths = (Path(env.doc2path(name)) for name in names)
-    RUNS.update(execution.start(path for path in paths if path.suffix == ".ipynb"))
+    paths = [Path(env.doc2path(name)) for name in names]
+    notebooks = [path for path in paths if path.suffix == ".ipynb"]
+    pages = [Path(env.doc2path(name)) for name in env.found_docs]
+    bibliography = app.srcdir / "book/references.bib"
+    try:
+        app.notebook_translator = translator.Translator(pages, bibliography)
+        for path in notebooks:  # a trial, so that nobody waits for the runs to hear of a typo
+            app.notebook_translator.translate(translator.read(path), path)
+    except translator.FormError as error:
+        raise SystemExit(str(error)) from None  # Sphinx would bury it under its own traceback
+    RUNS.update(execution.start(notebooks))
 
 
 def executed(app: Sphinx, name: str) -> NotebookNode:
-    """Wait for one notebook. If it failed, stop the build with the cell and its error."""
+    """Wait for one notebook, and return it in MyST. If it failed, stop with the cell's error."""
+    path = Path(app.env.doc2path(name))
     try:
-        return RUNS[Path(app.env.doc2path(name))].result()
+        return app.notebook_translator.translate(RUNS[path].result(), path)
     except BaseException as error:
         for run in RUNS.values():
             run.cancel()
         if isinstance(error, execution.NotebookError):
-            raise SystemExit(str(error)) from None  # Sphinx would bury it under its own traceback
+            raise SystemExit(str(error)) from None
         raise
 
 
 def use_results(app: Sphinx, name: str, source: list[str]) -> None:
     """Give Sphinx each notebook as it has just run, and the front page its figure."""
-    if name.startswith("notebooks/"):
+    if Path(app.env.doc2path(name)) in RUNS:
         source[0] = json.dumps(executed(app, name))
     elif name == app.config.root_doc:  # gluing the figure would break the PDF
         cells = executed(app, "notebooks/01_introduction").cells

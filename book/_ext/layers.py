@@ -3,7 +3,6 @@
 from docutils import nodes
 from myst_nb.sphinx_ import HideCodeCellNode
 from sphinx.application import Sphinx
-from sphinx.errors import ExtensionError
 
 NAMES = {
     "imports": "the imports",
@@ -25,7 +24,7 @@ def arrange(app: Sphinx, doctree: nodes.document) -> None:
 def _into_box(cell: nodes.container, page: str) -> None:
     box = cell.previous_sibling()
     if not isinstance(box, nodes.admonition):
-        raise ExtensionError(f"{page}: a solution cell must follow its box")
+        raise SystemExit(f"{page}: the code of a solution must follow its box")
     cell.parent.remove(cell)
     box += cell
 
@@ -39,7 +38,8 @@ def _for_site(cell: nodes.container, tags: list[str]) -> None:
     for name in (NAMES[tag] for tag in tags if tag in NAMES):
         cell["prompt_show"], cell["prompt_hide"] = f"Show {name}", f"Hide {name}"
     if "check" in tags:
-        _fold_whole(cell, _tally(cell), _tally(cell))
+        tally = _tally(cell)
+        _fold_whole(cell, tally, tally)
     elif "aside" in tags:
         _fold_whole(cell, "Show the other figure", "Hide the other figure")
 

@@ -1,0 +1,216 @@
+"""The translation of plain notebooks into MyST, and what the build says of a mistake in one."""
+
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from chapters import ROOT
+from translator import FormError, Translator, read
+
+BIBLIOGRAPHY = r"""
+@article{one, author = {de Bo{\"o}r, A.}, title = {A}, journal = {J}, year = {1979},
+  doi = {10.0/a(79)b}}
+@misc{two, author = {Ash, B. and Di Elm, C.}, title = {B}, year = {1995}}
+@misc{three, author = {Fir, D. and Oak, E. and Yew, F.}, title = {C}, year = {n.d.},
+  url = {https://example.org/c}}
+@misc{twin1, author = {{The Board}}, title = {D}, year = {2001}}
+@misc{twin2, author = {{The Board}}, title = {E}, year = {2001}}
+"""
+DOI, REFERENCES = "https://doi.org/10.0/a(79)b", "../book/references.md"
+SOLUTION = "<details><summary>Solution</summary>\n\nIt is $1$.\n\n</details>"
+CAPTION = "**Figure.** A line.\n\n<!-- alt: It rises. -->"
+
+
+def text(source, *tags):
+    return nbformat.v4.new_markdown_cell(source, metadata={"tags": list(tags)})
+
+
+def code(source, *tags):
+    return nbformat.v4.new_code_cell(source, metadata={"tags": list(tags)})
+
+
+def write(path, *cells):
+    path.parent.mkdir(exist_ok=True)
+    nbformat.write(nbformat.v4.new_notebook(cells=list(cells)), path)
+    return path
+
+
+@pytest.fixture
+def translate(tmp_path):
+    """Translate cells as new.ipynb, in a book that has one more notebook and one page."""
+    other = write(tmp_path / "notebooks/other.ipynb", text('<a id="there"></a>\nText'))
+    page, bibliography = tmp_path / "book/references.md", tmp_path / "book/references.bib"
+    page.parent.mkdir()
+    page.write_text("(the-list)=\n# The list\n\n```\n(there)=\n```\n")
+    bibliography.write_text(BIBLIOGRAPHY)
+
+    def translate(*cells):
+        path = write(tmp_path / "notebooks/new.ipynb", *cells)
+        return Translator([path, other, page], bibliography).translate(read(path), path).cells
+
+    return translate
+
+
+@pytest.mark.parametrize(
+    "plain, myst",
+    [
+        ('<a id="a"></a>\n<a id="b"></a>\n\n$$\nx\n$$', "(a)=\n(b)=\n\n$$\nx\n$$"),
+        ('1. Item\n\n   <a id="a"></a>\n   More', "1. Item\n\n   (a)=\n   More"),
+        ("[$x$ and `y`](other.ipynb#there)", "[$x$ and `y`](#there)"),
+        ("[list](../book/references.md#the-list)", "[list](#the-list)"),
+        (f"[de Boör (1979)]({DOI}) says", "{cite:t}`one` says"),
+        (f"([Ash and Di Elm, 1995]({REFERENCES})).", "{cite:p}`two`."),
+        (
+            f"([de Boör, 1979]({DOI}); [Fir et al., n.d.](https://example.org/c))",
+            "{cite:p}`one,three`",
+        ),
+        (f"(see [de Boör (1979)]({DOI}))", "(see {cite:t}`one`)"),
+    ],
+)
+def test_anchors_links_and_citations(plain, myst, translate):
+    assert translate(text(plain))[0].source == myst
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "[A chapter](other.ipynb), [a label](#there) and [the list](../book/references.md)",
+        "[Pine (2000)](https://example.org/pine.md#top) is in no list",
+        "$f[x](lost.md)$ and `[x](lost.md)`",
+        '```html\n<a id="there"></a>\n```',
+        "(mine)=\n:::{note}\n:name: also\nSee {cite:p}`one` and [this](#also).\n:::",
+    ],
+)
+def test_all_else_is_left_alone(source, translate):
+    assert translate(text(source))[0].source == source
+
+
+@pytest.mark.parametrize(
+    "cell, label, title, classes, body",
+    [
+        (text('<a id="t"></a>\n**Lemma 1.2.** So **b**.', "result"),
+         ["(t)="], "Lemma 1.2", "note result", "So **b**."),
+        (text("**Is $x^*$ small?**\n\n1. Yes", "result"),
+         [], "Is $x^*$ small?", "note result", "1. Yes"),
+        (text("*Proof of Lemma 1.2.* **Step 1.** Add.", "proof", "dropdown"),
+         [], "Proof of Lemma 1.2", "dropdown proof", "**Step 1.** Add."),
+        (text(SOLUTION, "solution"), [], "Solution", "dropdown hint", "It is $1$."),
+    ],
+)  # fmt: skip
+def test_a_tagged_cell_becomes_a_box(cell, label, title, classes, body, translate):
+    opening = [f"::::::::{{admonition}} {title}", f":class: {classes}"]
+    assert translate(cell)[0].source.splitlines() == [*label, *opening, "", body, "::::::::"]
+
+
+def test_a_caption_moves_to_its_figure(translate):
+    caption = '<a id="f"></a>\n**Figure 1.** [It](other.ipynb#there).\n\n<!-- alt: A\nline. -->'
+    cells = translate(code(""), text(caption, "caption"), code(""), text(CAPTION, "caption"))
+    assert cells[0].metadata.mystnb == {
+        "figure": {"caption": "**Figure 1.** [It](#there).", "name": "f"},
+        "image": {"alt": "A line."},
+    }
+    assert cells[2].metadata.mystnb["figure"] == {"caption": "A line."}
+    assert cells[1].source == cells[3].source == ""
+
+
+def test_the_tags_of_other_tools_are_allowed(translate):
+    tags = "remove-cell", "hide-output", "full-width", "raises-exception", "nbval-skip"
+    assert len(translate(text("[unseen](lost.md)", "remove-cell", "margin"), code("", *tags))) == 2
+
+
+@pytest.mark.parametrize(
+    "cell, cause",
+    [
+        (text("*Proof.* Add.", "prof"), '"prof" is not a tag of a markdown cell: use .*proof'),
+        (code("", "proof"), '"proof" is not a tag of a code cell'),
+        (text("*Proof.* Add.", "proof", "result"), "tagged proof and result"),
+        (text("Theorem. So.", "result"), r"must look like this:\n\*\*Theorem"),
+        (text("Add.", "proof"), r"must look like this:\n\*Proof"),
+        (text(SOLUTION + "\n\nNext", "solution"), "must look like this:\n<details>"),
+        (code("", "solution"), 'must follow a cell tagged "solution"'),
+        (text(CAPTION, "caption"), "directly after the code"),
+        (text('<a id="open">\nText'), 'write an anchor as .* got <a id="open">'),
+        (text("[x](#their)"), 'no page has the anchor "their"'),
+        (text("[x](other.ipynb#their)"), 'other.ipynb has no anchor "their"'),
+        (text("[x](other.ipynb#the-list)"), "it is in references.md"),
+        (text("[x](another.ipynb)"), "another.ipynb leads to no file"),
+        (text(f"[de Boör (1978)]({DOI})"), r"not in references.bib, which has de Boör \(1979\)"),
+        (text(f"([Ash, 1995]({REFERENCES}))"), "not in references.bib, which has Ash and Di Elm"),
+        (text("[de Boör (1979)](https://doi.org/10.0/z)"), "must lead to https://doi.org/10.0/a"),
+        (text(f"[The Board (2001)]({REFERENCES})"), "fits several works"),
+    ],
+)
+def test_a_mistake_is_named_with_its_notebook_and_cell(cell, cause, translate):
+    with pytest.raises(FormError, match=f"^new.ipynb, cell 2: .*{cause}"):
+        translate(text("# Title"), cell)
+
+
+@pytest.mark.parametrize(
+    "caption, cause",
+    [
+        ("**Figure.** A line.", "<!-- alt: "),
+        (f'<a id="a"></a>\n<a id="b"></a>\n{CAPTION}', "at most one anchor"),
+    ],
+)
+def test_a_caption_has_alt_text_and_at_most_one_anchor(caption, cause, translate):
+    with pytest.raises(FormError, match=cause):
+        translate(code(""), text(caption, "caption"))
+
+
+def test_an_anchor_in_two_notebooks_is_refused(translate):
+    with pytest.raises(FormError, match='other.ipynb: the anchor "there" is also in new.ipynb'):
+        translate(text('<a id="there"></a>\nText'))
+
+
+def build(folder, *cells):
+    """Build a book of a plain notebook, a Markdown page and a notebook of these cells."""
+    for name in "book/_ext", "book/_static":
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "_config.yml", folder)
+    (folder / "book/references.bib").write_text(BIBLIOGRAPHY)
+    (folder / "book/references.md").write_text("# References\n\n```{bibliography}\n```\n")
+    (folder / "book/index.md").write_text("# Front\n")
+    write(
+        folder / "notebooks/01_introduction.ipynb",
+        text("# Plain"),
+        text(f'<a id="thm"></a>\n**Theorem 1.** By [de Boör (1979)]({DOI}).', "result"),
+        code("import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"),
+        text(f'<a id="fig-overview"></a>\n{CAPTION}', "caption"),
+        text(SOLUTION, "solution"),
+        code("print(6 * 7)", "solution"),
+    )
+    write(folder / "notebooks/new.ipynb", *cells)
+    (folder / "notebooks/page.md").write_text("# A page\n\n[The theorem](#thm)\n")
+    pages = "notebooks/01_introduction", "notebooks/new", "notebooks/page", "book/references"
+    chapters = "".join(f"- file: {page}\n" for page in pages)
+    (folder / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n{chapters}")
+    main = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-c", main, "build", ".", "--warningiserror", "--nitpick", "--quiet"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path):
+    myst = "# MyST\n\n:::{tip}\n{cite:p}`two` and [the theorem](01_introduction.ipynb#thm)\n:::"
+    result = build(tmp_path, text(myst))
+    assert result.returncode == 0, result.stderr
+    plain, new, page = (
+        BeautifulSoup((tmp_path / f"_build/html/notebooks/{name}.html").read_bytes(), "html.parser")
+        for name in ("01_introduction", "new", "page")
+    )
+    assert plain.select_one(".result#thm").text == "\nTheorem 1\nBy de Boör [1979].\n"
+    assert plain.select_one("#thm a")["href"].startswith("../book/references.html#")
+    assert plain.select_one("#fig-overview img")["alt"] == "It rises."
+    assert plain.select_one("#fig-overview .caption-text").text == "A line."
+    assert plain.select_one(".hint.dropdown .cell_output").text.strip() == "42"
+    assert new.select(".tip a[href='01_introduction.html#thm']")
+    assert page.select("article a[href='01_introduction.html#thm']")
+
+
+def test_a_mistake_stops_the_build_before_any_notebook_runs(tmp_path):
+    result = build(tmp_path, code("open('ran', 'w')"), text("[x](01_introduction.ipynb#them)"))
+    assert result.returncode == 1 and "Traceback" not in result.stderr
+    assert 'new.ipynb, cell 2: 01_introduction.ipynb has no anchor "them"' in result.stderr
+    assert not (tmp_path / "notebooks/ran").exists()
