@@ -200,7 +200,7 @@ def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path):
         BeautifulSoup((tmp_path / f"_build/html/notebooks/{name}.html").read_bytes(), "html.parser")
         for name in ("01_introduction", "new", "page")
     )
-    assert plain.select_one(".result#thm").text == "\nTheorem 1\nBy de Boör [1979].\n"
+    assert plain.select_one(".result#thm").text == "\nTheorem 1\nBy de\xa0Boör [1979].\n"
     assert plain.select_one("#thm a")["href"].startswith("../book/references.html#")
     assert plain.select_one("#fig-overview img")["alt"] == "It rises."
     assert plain.select_one("#fig-overview .caption-text").text == "A line."
