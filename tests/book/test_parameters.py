@@ -138,6 +138,18 @@ class Refused(Exception):
     """The cell after the parameters raised ValueError."""
 
 
+def entry(table, name):
+    """Return a chapter's entry in one of the tables above, or ask for one."""
+    if name not in table:
+        pytest.fail(
+            f'Next step: in tests/book/test_parameters.py, add "{name}" to OTHER_PARAMETERS (other'
+            " values that work), IMPOSSIBLE (values that its limits refuse) and ROUND (a list of"
+            " values for each parameter). Start from the entries of the chapter that you copied.",
+            pytrace=False,
+        )
+    return table[name]
+
+
 def sources(name, parameters):
     return [c.source + f"\n{parameters}" * ("parameters" in tags(c)) for c in code_cells(name)]
 
@@ -177,7 +189,7 @@ def run_as_script(name, parameters, folder):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_each_notebook_runs_elsewhere_with_other_parameters(name, tmp_path):
     """Nothing is replaced here, so each slider really renders all its frames."""
-    result = run_as_script(name, OTHER_PARAMETERS[name], tmp_path)
+    result = run_as_script(name, entry(OTHER_PARAMETERS, name), tmp_path)
     assert result.returncode == 0, result.stderr
 
 
@@ -215,16 +227,16 @@ def test_what_a_reader_would_type_passes_every_check(name, parameters, run, caps
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_value_that_a_chapter_cannot_take_is_refused_at_once(name, run):
     with pytest.raises(Refused, match=r"\w: got"):
-        run(name, IMPOSSIBLE[name])
+        run(name, entry(IMPOSSIBLE, name))
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SWEEP", 2))))
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_round_values_pass_every_check_or_are_refused(name, seed, run, capsys):
-    rng = random.Random(f"{name} {seed}")
+    rng, choices = random.Random(f"{name} {seed}"), entry(ROUND, name)
     for _ in range(20):
         try:
-            run(name, "; ".join(f"{k} = {rng.choice(v)}" for k, v in ROUND[name].items()))
+            run(name, "; ".join(f"{k} = {rng.choice(v)}" for k, v in choices.items()))
             break
         except Refused:
             continue
