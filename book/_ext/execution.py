@@ -1,16 +1,19 @@
 """Run notebooks afresh, one on each core. The build and `make notebooks` both do it this way."""
 
-import os
 import re
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
 
 import kernel
 import nbformat
+from cores import usable_cores
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
@@ -21,9 +24,38 @@ class NotebookError(Exception):
     """A kernel did not start, or a cell raised, hung, killed its kernel or lost its figure."""
 
 
+def program_is_ending() -> bool:
+    """Say whether the main thread has finished, as it has after Ctrl-C or an error."""
+    return not threading.main_thread().is_alive()
+
+
+@contextmanager
+def killed_at_exit(manager: AsyncKernelManager) -> Iterator[None]:
+    """Kill this manager's kernel if the program ends while the block runs.
+
+    Ctrl-C reaches neither a kernel nor the thread that waits for it, and Python would wait for
+    that thread before it exits.
+    """
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.1):
+            process = manager.provisioner and manager.provisioner.process
+            if process and program_is_ending():
+                process.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
+
+
 def execute(path: Path) -> NotebookNode:
     """Return a notebook with new outputs, leaving out whatever would differ on the next run."""
-    began, notebook, started = time.perf_counter(), nbformat.read(path, as_version=4), []
+    began = time.perf_counter()
+    notebook = nbformat.read(path, as_version=4)
+    started = []  # the code cells that have begun to run
     manager = kernel.new_manager(AsyncKernelManager)
     client = NotebookClient(
         notebook,
@@ -34,7 +66,7 @@ def execute(path: Path) -> NotebookNode:
         coalesce_streams=True,
         on_cell_execute=lambda cell, cell_index: started.append(cell_index),
     )
-    with tempfile.TemporaryFile() as stderr:
+    with tempfile.TemporaryFile() as stderr, killed_at_exit(manager):
         try:
             # If execute() itself starts a kernel that dies, it leaves an exit handler that raises.
             with client.setup_kernel(cwd=path.parent, stderr=stderr, cleanup_kc=True):
@@ -51,10 +83,26 @@ def execute(path: Path) -> NotebookNode:
     return notebook
 
 
+def work_through(waiting: deque[tuple[Path, Future[NotebookNode]]]) -> None:
+    """Take notebooks from a shared queue and run them, until it is empty or the program ends."""
+    while not program_is_ending():
+        try:
+            path, run = waiting.popleft()
+        except IndexError:
+            return
+        if run.set_running_or_notify_cancel():
+            try:
+                run.set_result(execute(path))
+            except BaseException as error:  # whoever waits for this notebook raises it
+                run.set_exception(error)
+
+
 def start(paths: Iterable[Path]) -> dict[Path, Future[NotebookNode]]:
-    """Begin to run these notebooks, in this order. Cancel the futures to stop early."""
+    """Begin to run these notebooks, in this order. They stop when the main thread ends."""
     kernel.isolate()  # the build imports matplotlib too, to document taulib.display
-    pool = ThreadPoolExecutor(os.cpu_count())
-    runs = {path: pool.submit(execute, path) for path in paths}
-    pool.shutdown(wait=False)
+    runs = {path: Future() for path in paths}
+    waiting = deque(runs.items())
+    # A ThreadPoolExecutor will not do: Python empties its queue before the main thread ends.
+    for _ in range(min(usable_cores(), len(runs))):
+        threading.Thread(target=work_through, args=[waiting]).start()
     return runs

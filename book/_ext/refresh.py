@@ -1,32 +1,76 @@
 """Run notebooks and store their outputs, which are the references for `make test`."""
 
+import shutil
+import signal
 import sys
+from collections.abc import Iterator
+from concurrent.futures import as_completed
 from pathlib import Path
 
 import nbformat
 from execution import NotebookError, start
 from nbformat import NotebookNode
 
+INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
+
+
+def caption_of(cell: NotebookNode, following: NotebookNode | None) -> str | None:
+    """Return a code cell's caption: the tagged cell that follows it, or else MyST's metadata."""
+    if following and "caption" in following.metadata.get("tags", []):
+        return following.source
+    return cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
+
+
+def missing_figures(notebook: NotebookNode) -> Iterator[str]:
+    """Name each code cell that has a caption but drew nothing."""
+    pairs = zip(notebook.cells, [*notebook.cells[1:], None], strict=False)
+    code_pairs = (pair for pair in pairs if pair[0].cell_type == "code")
+    for number, (cell, following) in enumerate(code_pairs, 1):
+        caption = caption_of(cell, following)
+        drew = any("image/png" in output.get("data", {}) for output in cell.outputs)
+        if caption and not drew:
+            yield f"code cell {number} drew nothing for its caption:\n{caption}"
+
+
+def write_whole(notebook: NotebookNode, path: Path) -> None:
+    """Replace a file in one step, so that Ctrl-C or a full disk cannot leave half a notebook."""
+    path = path.resolve()  # replace what a link points to, and not the link
+    draft = path.with_name(f".{path.name}.draft")
+    try:
+        nbformat.write(notebook, draft)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
 
 def store(notebook: NotebookNode, path: Path) -> None:
     """Write a notebook that has just run, unless a cell with a caption drew nothing."""
-    cells = (cell for cell in notebook.cells if cell.cell_type == "code")
-    blanks = [
-        f"{path.name} is left as it was: code cell {k} drew nothing for its caption:\n{caption}"
-        for k, cell in enumerate(cells, 1)
-        if (caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"))
-        and not any("image/png" in output.get("data", {}) for output in cell.outputs)
-    ]
-    if blanks:
-        raise NotebookError("\n".join(blanks))
-    nbformat.write(notebook, path)
+    faults = [f"{path.name} is left as it was: {fault}" for fault in missing_figures(notebook)]
+    if faults:
+        raise NotebookError("\n".join(faults))
+    write_whole(notebook, path)
+
+
+def refresh(paths: list[Path]) -> int:
+    """Store each notebook as soon as it has run. Report the others, and return an exit status."""
+    failures = {}
+    try:
+        path_of = {run: path for path, run in start(paths).items()}
+        for run in as_completed(path_of):
+            try:
+                store(run.result(), path_of[run])
+            except NotebookError as error:  # that notebook stays as it was
+                failures[path_of[run]] = error
+    except KeyboardInterrupt:
+        print("Interrupted. The notebooks that had not finished are as they were.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        for path in sorted(failures, key=paths.index):
+            print(failures[path], file=sys.stderr)
+    return 1 if failures else 0
 
 
 if __name__ == "__main__":
-    failures = []
-    for path, run in start(map(Path, sys.argv[1:])).items():
-        try:
-            store(run.result(), path)
-        except NotebookError as error:  # that notebook stays as it was
-            failures.append(str(error))
-    sys.exit("\n".join(failures) or None)
+    sys.exit(refresh([Path(name) for name in sys.argv[1:]]))

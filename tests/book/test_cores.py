@@ -1,0 +1,68 @@
+"""The build and pytest start one kernel or worker for each core that they may use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import cores
+import pytest
+
+ROOT = Path(__file__).parents[2]
+needs_affinity = pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="Linux only")
+
+COUNT_THREADS = """
+import threading, execution
+release = threading.Event()
+execution.execute = lambda path: release.wait()
+execution.kernel.isolate = lambda: None
+execution.start(range(8))
+print(threading.active_count() - 1)
+release.set()
+"""
+
+
+def on_one_core(*arguments, cwd):
+    """Run Python as `taskset` would, and return what it prints."""
+    core = min(os.sched_getaffinity(0))
+    env = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    return subprocess.check_output(
+        [sys.executable, *arguments],
+        cwd=cwd,
+        env=env,
+        text=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
+    )
+
+
+@needs_affinity
+def test_one_core_runs_one_notebook_at_a_time():
+    assert on_one_core("-c", COUNT_THREADS, cwd=ROOT / "book/_ext") == "1\n"
+
+
+@needs_affinity
+def test_one_core_gets_one_worker_of_pytest(tmp_path):
+    (tmp_path / "test_nothing.py").write_text("def test_nothing(): pass")
+    options = ["-c", ROOT / "pyproject.toml", "--rootdir=."]
+    assert "1 worker [1 item]" in on_one_core("-m", "pytest", *options, ".", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    "files, expected",
+    [
+        ({}, 8),
+        ({"cpu.max": "max 100000\n"}, 8),
+        ({"cpu.max": "250000 100000\n"}, 3),
+        ({"cpu.max": "10000 100000\n"}, 1),
+        ({"cpu.max": "6400000 100000\n"}, 8),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 8),
+        ({"cpu/cpu.cfs_quota_us": "200000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 2),
+    ],
+)
+def test_a_container_s_quota_counts(files, expected, tmp_path, monkeypatch):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cores, "CGROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: set(range(8)), raising=False)
+    assert cores.usable_cores() == expected

@@ -1,0 +1,151 @@
+"""What `make notebooks` stores, and how it and the build stop."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import psutil
+import pytest
+from execution import NotebookError
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from refresh import store
+
+EXTENSIONS = Path(__file__).parents[2] / "book/_ext"
+PATIENCE = 120  # seconds after which a test gives up; the endless notebook would take far longer
+
+ENDLESS = """
+import os, pathlib, time
+pathlib.Path("kernel.pid").write_text(str(os.getpid()))
+time.sleep(10_000)
+"""
+# As in the build, the main thread is busy with something else when it is stopped.
+LIKE_THE_BUILD = """
+import sys, pathlib, execution
+execution.usable_cores = lambda: 1
+execution.start(map(pathlib.Path, sys.argv[1:]))
+input()
+raise ValueError("a page is wrong")
+"""
+ON_TWO_CORES = """
+import runpy, execution
+execution.usable_cores = lambda: 2
+runpy.run_module("refresh", run_name="__main__")
+"""
+
+
+def write(path, source):
+    nbformat.write(new_notebook(cells=[new_code_cell(source)]), path)
+    return path
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Start a program on notebooks, and return it and the endless kernel once that is running."""
+    programs = []
+
+    def launch(source, *notebooks):
+        (tmp_path / "tmp").mkdir()
+        program = subprocess.Popen(
+            [sys.executable, "-c", source, *notebooks],
+            env=os.environ | {"PYTHONPATH": str(EXTENSIONS), "TMPDIR": str(tmp_path / "tmp")},
+            stdin=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            # A job in the background inherits the order to ignore Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        programs.append(program)
+        record = tmp_path / "kernel.pid"
+        wait_until(lambda: record.exists() and record.read_text())
+        return program, psutil.Process(int(record.read_text()))
+
+    yield launch
+    for program in programs:
+        program.kill()
+
+
+def test_ctrl_c_keeps_what_has_finished_and_leaves_the_rest(tmp_path, launch):
+    endless = write(tmp_path / "endless.ipynb", ENDLESS)
+    quick = write(tmp_path / "quick.ipynb", "print('new')")
+    before = endless.read_bytes()
+    program, kernel = launch(ON_TWO_CORES, endless, quick)
+    wait_until(lambda: nbformat.read(quick, 4).cells[0].outputs)
+
+    program.send_signal(signal.SIGINT)
+    _, errors = program.communicate(timeout=PATIENCE)
+    assert program.returncode == 130
+    assert errors == "Interrupted. The notebooks that had not finished are as they were.\n"
+    assert not kernel.is_running()
+    assert endless.read_bytes() == before
+    assert not any((tmp_path / "tmp").iterdir())
+
+
+@pytest.mark.parametrize("cause", ["KeyboardInterrupt", "ValueError"])
+def test_no_notebook_outlasts_the_program(cause, tmp_path, launch):
+    endless = write(tmp_path / "endless.ipynb", ENDLESS)
+    waiting = write(tmp_path / "waiting.ipynb", "open('began', 'w').close()")
+    program, kernel = launch(LIKE_THE_BUILD, endless, waiting)
+    if cause == "KeyboardInterrupt":
+        program.send_signal(signal.SIGINT)
+    else:
+        program.stdin.write("\n")
+        program.stdin.flush()
+    program.wait(PATIENCE)
+    assert program.stderr.read().splitlines()[-1].startswith(cause)
+    assert not kernel.is_running()
+    assert not (tmp_path / "began").exists()
+
+
+def test_an_interrupted_write_leaves_the_old_notebook(tmp_path, monkeypatch):
+    def write_half(notebook, path):
+        Path(path).write_text('{"cells": [')
+        raise KeyboardInterrupt
+
+    path = write(tmp_path / "old.ipynb", "1")
+    before = path.read_bytes()
+    monkeypatch.setattr(nbformat, "write", write_half)
+    with pytest.raises(KeyboardInterrupt):
+        store(new_notebook(), path)
+    assert path.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_stored_notebook_keeps_its_permissions_and_its_links(tmp_path):
+    path = write(tmp_path / "old.ipynb", "1")
+    path.chmod(0o640)
+    link = tmp_path / "link.ipynb"
+    link.symlink_to(path)
+    store(new_notebook(cells=[new_code_cell("2")]), link)
+    assert nbformat.read(path, 4).cells[0].source == "2"
+    assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize("form", ["cell", "metadata"])
+def test_a_caption_needs_its_figure(form, tmp_path):
+    drawing = new_code_cell("draw()")
+    cells = [new_code_cell("x = 1"), new_markdown_cell("Some prose."), drawing]
+    if form == "cell":
+        cells.append(new_markdown_cell("A line.", metadata={"tags": ["caption"]}))
+    else:
+        drawing.metadata.mystnb = {"figure": {"caption": "A line."}}
+    notebook = new_notebook()
+    notebook.cells = cells
+    path = tmp_path / "figure.ipynb"
+    with pytest.raises(NotebookError, match="code cell 2 drew nothing for its caption:\nA line."):
+        store(notebook, path)
+    assert not path.exists()
+
+    drawing.outputs = [new_output("display_data", {"image/png": "AAAA"})]
+    store(notebook, path)
+    assert nbformat.read(path, 4).cells[2].outputs == drawing.outputs

@@ -1,0 +1,13 @@
+"""A pytest plugin: start a worker for each usable core, where xdist would count the machine's."""
+
+import os
+
+import pytest
+from cores import usable_cores
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_xdist_auto_num_workers():
+    if "PYTEST_XDIST_AUTO_NUM_WORKERS" in os.environ:
+        return None  # xdist reads its own setting
+    return usable_cores()
