@@ -6,11 +6,14 @@
   const LIMIT = 5; // the size of a corner at the edge of the map
   const MAX_N = 128; // as in the paper's tables
   const STEPS = 20; // dragging and the arrow keys stop at multiples of 1 / STEPS
+  const PAUSE = 500; // milliseconds without a change, after which a screen reader is told
+  const LABELS = { n: "The size n", eps: "ε", phi: "φ" };
   const PRESETS = {
-    "The queue": { n: 12, eps: 1.4, phi: 1 / 1.4, k: 11 },
-    "Table 3.1": { n: 16, eps: 3, phi: 1 / 2, k: 15 },
-    "Table 3.2": { n: 16, eps: 4, phi: -2, k: 15 },
-    "Table 3.3": { n: 16, eps: 8 / 5, phi: 8 / 5, k: 15 },
+    "No outlier": { n: 12, eps: 0, phi: 0, k: 11 },
+    "One outlier": { n: 12, eps: 4, phi: 0, k: 11 },
+    "One on each side": { n: 12, eps: 4, phi: -2, k: 0 },
+    "Twin outliers": { n: 12, eps: 2, phi: 2, k: 10 },
+    "A queue": { n: 12, eps: 2, phi: 0.5, k: 11 },
   };
 
   const range = (length) => Array.from({ length }, (_, i) => i);
@@ -146,7 +149,7 @@
     return [
       box("band", y(2), y(-2)),
       `<text x="${LEFT + 20}" y="${y(2) + 13}">band</text>`,
-      axes(PLOT_HEIGHT, x, indexTicks(n, 0), "index k", y, ticks, "eigenvalue"),
+      axes(PLOT_HEIGHT, x, indexTicks(n, 0), "number k, from the smallest", y, ticks, "eigenvalue"),
       ...values.map((value, i) => mark(x(i), y(value), value, isOutlier(value), size(value))),
       `<circle class="chosen" cx="${x(k)}" cy="${y(values[k])}" r="7.5"/>`,
     ].join("");
@@ -164,23 +167,45 @@
     ].join("");
   }
 
-  // Six decimals, or as many as it takes not to show an outlier as 2.
+  // Round to three decimals, or to as many as it takes not to show an outlier as 2.
   function decimal(value) {
-    const short = value.toFixed(6).replace("-0.000000", "0.000000");
-    return typeset(isOutlier(value) && !isOutlier(Number(short)) ? value : short);
+    const roundings = range(14).map((extra) => Number(value.toFixed(3 + extra)));
+    return typeset(roundings.find((rounded) => isOutlier(rounded) === isOutlier(value)));
   }
 
-  function summarise({ n, eps, phi, k }, values) {
+  function listOutliers(values) {
     const outliers = values.filter(isOutlier).map(decimal);
-    const count = ["No outliers", "One outlier: ", "Two outliers: "][outliers.length];
-    let note = "";
-    if (eps === phi) note = `Its vector is ${(n - k) % 2 ? "even" : "odd"}.`;
-    else if (eps > 0 && k === n - 1 && Math.abs(eps * phi - 1) < 1e-15) {
-      note = "The squares of its vector’s entries are the steady state of a queue.";
-    }
-    return `<strong>${count}${outliers.join(" and ")}.</strong>
-      Eigenvalue ${k} is ${decimal(values[k])}. ${note}`;
+    if (outliers.length === 0) return "No outliers.";
+    if (outliers.length === 1) return `One outlier: ${outliers[0]}.`;
+    if (outliers[0] === outliers[1]) return `Two outliers, both near ${outliers[0]}.`;
+    return `Two outliers: ${outliers[0]} and ${outliers[1]}.`;
   }
+
+  // Say what is special about the chosen eigenvector, if anything is.
+  function remark({ n, eps, phi, k }) {
+    if (eps === phi) {
+      const parity = (n - k) % 2 ? "even" : "odd";
+      return `The corners are equal, so its eigenvector is ${parity} about the middle.`;
+    }
+    const isQueue = eps > 0 && Math.abs(eps * phi - 1) < 1e-15;
+    if (isQueue && k === n - 1) {
+      return "As εφ = 1, its eigenvector’s squared entries give the share of time that a queue"
+        + " spends at each length.";
+    }
+    return "";
+  }
+
+  function summarise(state, values) {
+    const chosen = `The ringed eigenvalue is ${decimal(values[state.k])}.`;
+    return `<strong>${listOutliers(values)}</strong> ${chosen} ${remark(state)}`;
+  }
+
+  const inPython = ({ n, eps, phi, k }) => `from taulib import TauMatrix
+
+T = TauMatrix(${n}, eps=${eps}, phi=${phi})
+print(T.eigenvalues())
+print(T.outliers()[0])
+print(T.eigh(${k}))  # the ringed one`;
 
   // The page.
 
@@ -191,12 +216,17 @@
   root.role = "group";
   root.ariaLabel = "Explorer of tau matrices";
   root.innerHTML = `
+    <p class="introduction">
+      The map shows how many outliers each pair of corners gives, and the two plots show all the
+      eigenvalues and the eigenvector of the ringed one. Drag the point across the map to see
+      outliers (orange diamonds) leave and rejoin the grey band, or click another eigenvalue.
+    </p>
     <div class="presets">
-      <span>Drag the point, or try</span>
+      <span>Examples:</span>
       ${Object.keys(PRESETS).map((name) => `<button type="button">${name}</button>`).join("")}
     </div>
     <div class="fields">
-      <label>n <input name="n" type="number" required min="2" max="${MAX_N}"></label>
+      <label>size n <input name="n" type="number" required min="2" max="${MAX_N}"></label>
       <label>ε <input name="eps" ${limits}></label>
       <label>φ <input name="phi" ${limits}></label>
     </div>
@@ -215,8 +245,12 @@
           aria-label="The entries of the chosen eigenvector"></svg>
       </div>
     </div>
-    <p class="summary" role="status"></p>
-    <div class="highlight"><pre></pre></div>`;
+    <p class="summary"></p>
+    <p class="visually-hidden" role="status"></p>
+    <details>
+      <summary>The same in Python</summary>
+      <div class="highlight"><pre></pre></div>
+    </details>`;
   const part = (selector) => root.querySelector(selector);
   const [map, spectrum, slider] = [".map", ".spectrum", "[name=k]"].map(part);
   const fields = [...root.querySelectorAll(".fields input")];
@@ -233,8 +267,7 @@
     const unit = vector.map((entry) => entry / length);
     part(".vector").innerHTML = drawVector(state, unit, isOutlier(values[k]));
     part(".summary").innerHTML = summarise(state, values);
-    part("pre").textContent = `from taulib import TauMatrix; T = TauMatrix(${n}, ${eps}, ${phi}); `
-      + `print(T.eigenvalues(), len(T.outliers()[0]), T.eigh(${k}))`;
+    part("pre").textContent = inPython(state);
     slider.max = n - 1;
     slider.value = k;
     for (const button of buttons) {
@@ -243,25 +276,44 @@
     }
   }
 
+  // Tell a screen reader the result, once the pointer is released and the keys are at rest.
+  let dragging = false;
+  let announcement;
+  function announce() {
+    clearTimeout(announcement);
+    if (dragging) return;
+    announcement = setTimeout(() => {
+      const corners = typeset(`ε = ${state.eps}, φ = ${state.phi}.`);
+      part("[role=status]").textContent = `${corners} ${part(".summary").textContent}`;
+    }, PAUSE);
+  }
+
   // Name any bad field, and return whether all are good. A browser takes 12.00000001 as whole.
   function validate() {
     const isBad = ({ name, validity, value }) => !validity.valid || (name === "n" && value % 1 > 0);
     const problems = fields.filter(isBad).map((field) => {
       const kind = field.name === "n" ? "a whole number" : "a number";
-      return `${field.parentNode.textContent}must be ${kind} from ${field.min} to ${field.max}.`;
+      return `${LABELS[field.name]} must be ${kind} from ${field.min} to ${field.max}.`;
     });
     const still = `Still showing n = ${state.n}, ε = ${state.eps}, φ = ${state.phi}.`;
-    part(".problem").textContent = problems.length ? typeset([...problems, still].join(" ")) : "";
+    const message = problems.length ? typeset([...problems, still].join(" ")) : "";
+    const problem = part(".problem");
+    if (problem.textContent !== message) problem.textContent = message; // or it is read out again
     for (const field of fields) field.ariaInvalid = isBad(field);
     return !problems.length;
   }
 
-  // Make a change that was not typed, and write it into the fields.
-  function set(change) {
+  // Show a change that was not typed, and write it into the fields.
+  function show(change) {
     Object.assign(state, change);
     for (const field of fields) field.value = state[field.name];
     validate();
     draw();
+  }
+
+  function set(change) {
+    show(change);
+    announce();
   }
 
   // When n changes, the chosen eigenvalue keeps its rank from the nearer end of the spectrum.
@@ -271,6 +323,7 @@
     const k = clamp(2 * state.k < state.n ? state.k : state.k + n - state.n, 0, n - 1);
     Object.assign(state, { n, eps, phi, k });
     draw();
+    announce();
   });
   slider.addEventListener("input", () => set({ k: slider.valueAsNumber }));
   for (const button of buttons) {
@@ -288,11 +341,20 @@
   map.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     map.setPointerCapture(event.pointerId);
+    dragging = true;
     drag(event);
   });
   map.addEventListener("pointermove", (event) => {
     if (map.hasPointerCapture(event.pointerId)) drag(event);
   });
+  slider.addEventListener("pointerdown", (event) => (dragging = event.button === 0));
+  for (const end of ["pointerup", "pointercancel"]) {
+    window.addEventListener(end, () => {
+      if (!dragging) return;
+      dragging = false;
+      announce();
+    });
+  }
   map.addEventListener("keydown", (event) => {
     if (!event.key.startsWith("Arrow") || event.altKey || event.ctrlKey || event.metaKey) return;
     const steps = (/Right|Up/.test(event.key) ? 1 : -1) * (event.shiftKey ? 10 : 1);
@@ -307,6 +369,6 @@
     set({ k: clamp(k, 0, state.n - 1) });
   });
 
-  set(PRESETS["The queue"]);
+  show(PRESETS["One outlier"]);
   picture.before(root); // last, so that the picture stays if anything above fails
 })();

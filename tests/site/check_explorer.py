@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from site_fixtures import SITE, watched
 
-from taulib import TauMatrix
+from taulib import MM1K, TauMatrix
 
 pytest_plugins = ["site_fixtures"]
 pytestmark = pytest.mark.xdist_group("explorer")  # one browser is enough
@@ -15,12 +15,15 @@ pytestmark = pytest.mark.xdist_group("explorer")  # one browser is enough
 FRONT = "book/index.html"
 COUNTS = ["No outliers", "One outlier", "Two outliers"]
 VALUE_ERROR, VECTOR_ERROR = 1e-14, 1e-11
+# Each preset's n, eps and phi, and the signs of the outliers that its name promises.
 PRESETS = {
-    "The queue": (12, 1.4, 1 / 1.4),
-    "Table 3.1": (16, 3, 1 / 2),
-    "Table 3.2": (16, 4, -2),
-    "Table 3.3": (16, 8 / 5, 8 / 5),
+    "No outlier": ((12, 0, 0), []),
+    "One outlier": ((12, 4, 0), [1]),
+    "One on each side": ((12, 4, -2), [-1, 1]),
+    "Twin outliers": ((12, 2, 2), [1, 1]),
+    "A queue": ((12, 2, 0.5), [1]),
 }
+OPENING = (12, 4, 0, 11)
 
 # As JSON, which Playwright carries much faster than it does an array.
 SHOWN = """() => {
@@ -42,6 +45,14 @@ ENTER = """numbers => document.querySelectorAll('.tau-explorer input').forEach((
     input.value = numbers[i];
     input.dispatchEvent(new Event('input', {bubbles: true}));
 })"""
+
+# Collect what a screen reader would say: the text of each live region, whenever it changes.
+LISTEN = """() => {
+    window.heard = [];
+    for (const region of document.querySelectorAll('.tau-explorer :is([role=status], [aria-live])'))
+        new MutationObserver(() => heard.push(region.textContent))
+            .observe(region, {childList: true, characterData: true, subtree: true});
+}"""
 
 SHADES_UNDER_HANDLE = """() => {
     const {cx, cy} = document.querySelector('.tau-explorer .handle');
@@ -89,7 +100,7 @@ def front(page, address):
 
 
 def field(page, name):
-    return page.get_by_role("spinbutton", name=name, exact=True)
+    return page.get_by_role("spinbutton", name="size n" if name == "n" else name, exact=True)
 
 
 def read(page):
@@ -140,7 +151,7 @@ def test_the_map_counts_the_outliers(front):
 
 
 def test_marks_stand_where_the_axes_say(front):
-    front.get_by_role("button", name="Table 3.2").click()
+    front.get_by_role("button", name="One on each side").click()
     for plot, first in (".spectrum", 0), (".vector", 1):
         ticks = front.locator(f".tau-explorer {plot} text:not(.name, .band + text)").evaluate_all(
             "all => all.map(e => [e.matches('.y'), e.textContent.replace('−', '-'),"
@@ -153,30 +164,85 @@ def test_marks_stand_where_the_axes_say(front):
         (upright, label, x, y), (values, xs, ys) = (np.array(a, float).T for a in (ticks, marks))
         across = np.polyfit(x[upright == 0], label[upright == 0], 1)
         up = np.polyfit(y[upright == 1], label[upright == 1], 1)
-        assert np.polyval(across, xs) == pytest.approx(first + np.arange(16), abs=1e-4)
+        assert np.polyval(across, xs) == pytest.approx(first + np.arange(12), abs=1e-4)
         assert np.polyval(up, ys) == pytest.approx(values, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", PRESETS)
-def test_a_preset_and_its_line_of_python(front, name):
+def test_a_preset_and_its_python(front, name):
     field(front, "n").fill("5")
     front.get_by_role("button", name=name).press("Enter")
-    assert agrees(front)[:3] == PRESETS[name]
+    matrix, signs = PRESETS[name]
+    assert agrees(front)[:3] == matrix
     assert front.locator(".tau-explorer [aria-pressed=true]").inner_text() == name
 
     shown, printed = read(front), []
-    assert "\n" not in shown["code"]
     exec(shown["code"], {"print": lambda *results: printed.extend(results)})
-    values, count, (value, vector) = printed
+    values, outliers, (value, vector) = printed
     assert shown["values"] == pytest.approx(values, abs=VALUE_ERROR)
     assert shown["vector"] == pytest.approx(vector, abs=VECTOR_ERROR)
-    assert shown["diamonds"] == count
-    assert f"is {value:.6f}." in shown["summary"]
+    assert np.sign(outliers).tolist() == signs
+    assert f"is {round(value, 3)}.".replace("-", "−") in shown["summary"]
+
+
+def test_it_opens_on_one_outlier_and_short_numbers(front):
+    assert agrees(front) == OPENING
+    assert read(front)["summary"].strip() == "One outlier: 4.25. The ringed eigenvalue is 4.25."
+
+
+def test_an_outlier_is_never_shown_as_2(front):
+    front.evaluate(ENTER, [20, 1.0501, 0, 19])
+    (outlier,), _ = TauMatrix(20, 1.0501, 0).outliers()
+    assert round(outlier, 4) == 2
+    assert read(front)["summary"].startswith(f"One outlier: {outlier:.5f}.")
+
+
+def test_the_squared_eigenvector_is_the_queue_s_steady_state(front):
+    front.get_by_role("button", name="A queue").click()
+    shown = read(front)
+    assert "squared entries give the share of time" in shown["summary"]
+    queue = MM1K(arrival=1, service=4, capacity=11)
+    assert np.square(shown["vector"]) == pytest.approx(queue.stationary(), abs=VECTOR_ERROR)
+
+
+@pytest.mark.parametrize("control", ["map", "slider", "keys", "field"])
+def test_a_screen_reader_hears_only_the_result(page, address, control):
+    page.clock.install(time=0)
+    page.goto(address + FRONT)
+    page.clock.pause_at(3600)  # from here on, time passes only when the test says so
+    page.evaluate(LISTEN)
+
+    if control == "map":
+        path = [on_map(page, eps, 0) for eps in (3, 2, 1)]
+    elif control == "slider":
+        slider = page.get_by_role("slider", name="eigenvector k")
+        slider.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+        box = slider.bounding_box()
+        path = [{"x": box["x"] + box["width"] / k, "y": box["y"] + 10} for k in (2, 3, 4)]
+
+    if control in ("map", "slider"):
+        page.mouse.move(**path[0])
+        page.mouse.down()
+        for point in path:
+            page.mouse.move(**point)
+            page.clock.run_for(2000)  # a slow hand
+        assert page.evaluate("heard") == []
+        page.mouse.up()
+    else:
+        target = page.locator(".tau-explorer .map") if control == "keys" else field(page, "ε")
+        for _ in range(3):
+            target.press("ArrowDown")
+            page.clock.run_for(100)
+
+    page.clock.run_for(2000)
+    assert agrees(page) != OPENING
+    (sentence,) = page.evaluate("heard")
+    assert sentence.startswith("ε = ") and sentence.endswith(read(page)["summary"])
 
 
 def test_mouse(front):
     front.mouse.move(**on_map(front, 0, 0))
-    assert agrees(front)[:3] == PRESETS["The queue"]
+    assert agrees(front) == OPENING
     front.mouse.down()
     front.mouse.move(**on_map(front, 3, -2), steps=3)
     assert agrees(front) == (12, 3, -2, 11)
@@ -205,13 +271,13 @@ def test_keyboard(front):
     field(front, "φ").fill("0")
     for key in "Tab", "ArrowRight", "ArrowRight", "ArrowLeft", "ArrowUp", "Shift+ArrowDown":
         front.keyboard.press(key)
-    assert agrees(front) == (12, 1.45, -0.45, 11)
+    assert agrees(front) == (12, 4.05, -0.45, 11)
     field(front, "n").press("ArrowUp")
-    assert agrees(front) == (13, 1.45, -0.45, 12)
+    assert agrees(front) == (13, 4.05, -0.45, 12)
     for key in "Home", "ArrowRight":
         front.get_by_role("slider", name="eigenvector k").press(key)
     field(front, "n").press("ArrowDown")
-    assert agrees(front) == (12, 1.45, -0.45, 1)
+    assert agrees(front) == (12, 4.05, -0.45, 1)
 
 
 def test_bad_input_is_named_and_changes_nothing(front):
@@ -221,11 +287,11 @@ def test_bad_input_is_named_and_changes_nothing(front):
         for text in texts:
             field(front, name).clear()
             front.keyboard.insert_text(text)
-            assert problem.inner_text().startswith(f"{name} must be"), text
-            assert "Still showing n = 12, ε = 1.4," in problem.inner_text()
+            assert re.match(f"(The size )?{name} must be", problem.inner_text()), text
+            assert "Still showing n = 12, ε = 4," in problem.inner_text()
             assert field(front, name).get_attribute("aria-invalid") == "true"
             assert read(front) | {"inputs": 0} == before | {"inputs": 0}
-            front.get_by_role("button", name="The queue").click()
+            front.get_by_role("button", name="One outlier").click()
             assert problem.inner_text() == ""
             assert read(front) == before
 
@@ -233,7 +299,7 @@ def test_bad_input_is_named_and_changes_nothing(front):
 def test_it_works_from_a_file(browser):
     with watched(browser, SITE.as_uri()) as page:
         page.goto((SITE / FRONT).as_uri())
-        assert agrees(page) == (*PRESETS["The queue"], 11)
+        assert agrees(page) == OPENING
 
 
 def test_print_keeps_the_picture(front):
