@@ -20,6 +20,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     companion: book/_ext
+    downloads: book/_ext
   config:
     # Set this to https://github.com/OWNER/NAME to switch on the source and Binder links.
     taulib_repository: ""

@@ -25,8 +25,7 @@ jobs:
       - run: make test
       - run: make test-install
       - run: make book test-site
-      - run: make pdf
-      - run: cp _build/taulib.pdf _build/html/
+      - run: make pdf # this also adds it to the site
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
