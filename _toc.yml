@@ -31,6 +31,7 @@ parts:
       - file: notebooks/c_numerics
   - caption: Reference
     chapters:
+      - file: book/terms
       - file: book/notation
       - file: book/api
       - file: book/performance
