@@ -16,25 +16,39 @@ from .chain import Chain, _set_lattice
 class Diffusion(Chain):
     """Independent Brownian motions with drift, reflected at the faces of a box, on a grid.
 
-    The generator is the Kronecker sum (6.7). :class:`Chain` has the other methods.
+    Each coordinate follows ``dX = drift dt + sqrt(variance) dB``. On the grid it is a birth-death
+    chain, whose forward equation approximates the Fokker-Planck equation with no flux through the
+    barriers. The generator is the Kronecker sum (6.7). :class:`Chain` has the other methods. They
+    give the probabilities of the states, so divide by the grid's steps for a density.
 
     Each parameter but ``scheme`` is given once, or once for each axis.
 
+    See :doc:`Section 6.4 </notebooks/06_4_diffusion>`.
+
     Parameters
     ----------
-    n
-        The number of grid points.
-    drift, variance
-        The paper's mu and sigma squared. The variance is positive.
-    bounds
-        The pair ``(lower, upper)``.
-    scheme
+    n : int or sequence of int
+        The number of grid points, from 1 to 1e12.
+    drift : float or sequence of float
+        The paper's mu, of either sign, in units of length per unit of time.
+    variance : float or sequence of float
+        The paper's sigma squared, which is positive, in units of length squared per unit of time.
+    bounds : array_like, shape (2,) or (d, 2), default (0, 1)
+        The barriers ``(lower, upper)``, with ``lower < upper``, or such a pair for each of the d
+        axes.
+    scheme : {"upwind", "fitted"}, default "upwind"
         ``"upwind"`` is the paper's first-order scheme, with points on both barriers. ``"fitted"``
         is the second-order Scharfetter-Gummel scheme on cell centres, whose stationary
         probabilities are exactly those of the cells.
 
+    Raises
+    ------
+    ValueError
+        If the rates of the jumps do not fit in float64.
+
     Examples
     --------
+    >>> from taulib import Diffusion
     >>> process = Diffusion(3, drift=-1, variance=2, bounds=(0, 2))
     >>> process.grid[0], 7 * process.stationary()
     (array([0., 1., 2.]), array([4., 2., 1.]))
@@ -87,16 +101,34 @@ class Diffusion(Chain):
 
     @property
     def grid(self) -> tuple[Floats, ...]:
-        """The coordinates of the states, as one array for each axis."""
+        """The coordinates of the states, as a tuple with one ascending array for each axis."""
         return self._taulib_lattice.points()
 
     def state(self, x: ArrayLike) -> int | tuple[int, ...]:
-        """Return the state nearest to a point of the box: an integer, or one for each axis.
+        """Return the state nearest to a point of the box.
 
         A ``start`` counts states, so this is the way to start from a position.
 
+        See :doc:`Section 6.4 </notebooks/06_4_diffusion>`.
+
+        Parameters
+        ----------
+        x : float or sequence of float
+            One coordinate for each axis, in the units of ``bounds``.
+
+        Returns
+        -------
+        int or tuple of int
+            The index into :attr:`grid`, or one for each axis if there are several.
+
+        Raises
+        ------
+        ValueError
+            If the point lies outside the box by more than rounding.
+
         Examples
         --------
+        >>> from taulib import Diffusion
         >>> Diffusion(101, drift=0, variance=1, bounds=(0, 10)).state(5.0)
         50
         """
@@ -117,8 +149,38 @@ class Diffusion(Chain):
     def stationary_gradient(self, axis: int = 0) -> tuple[Floats, Floats]:
         """Return the derivatives of the stationary law in one axis's drift and variance.
 
-        These are (6.19) and (6.20), each an array of :attr:`~Chain.shape`. They are computed from
-        ``d p[i] / d log(rho) = p[i] * (i - E[i])``, which has no singularity at zero drift.
+        They are computed from ``d p[i] / d log(rho) = p[i] * (i - E[i])``, where rho is the rate up
+        over the rate down. That form has no singularity at zero drift, and costs O(1) for each
+        state.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Parameters
+        ----------
+        axis : int, default 0
+            The axis whose parameters change. A negative one counts from the end.
+
+        Returns
+        -------
+        by_drift : ndarray
+            The derivative (6.19), as an array of :attr:`~Chain.shape` that sums to 0.
+        by_variance : ndarray
+            The derivative (6.20), likewise.
+
+        Raises
+        ------
+        IndexError
+            If there is no such axis.
+
+        Examples
+        --------
+        A little drift moves probability upwards:
+
+        >>> from taulib import Diffusion
+        >>> process = Diffusion(2, drift=0, variance=1)
+        >>> by_drift, by_variance = process.stationary_gradient()
+        >>> by_drift.round(12)
+        array([-0.5,  0.5])
         """
         grid = self._taulib_lattice
         axis = checks.position("axis", axis, len(self.shape))

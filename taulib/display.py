@@ -38,10 +38,24 @@ STYLE = {
 
 
 def error(found: ArrayLike, expected: ArrayLike) -> float:
-    """Return the largest difference, divided by the largest expected value if that exceeds 1.
+    """Return the largest difference, divided by the largest expected size if that exceeds 1.
+
+    So the error is absolute for small numbers, and relative to the largest for big ones.
+
+    Parameters
+    ----------
+    found, expected : array_like
+        Real or complex numbers, with shapes that broadcast together. They are paired by position,
+        whatever their labels.
+
+    Returns
+    -------
+    float
+        ``max|found - expected| / max(1, max|expected|)``. It is NaN if any entry is.
 
     Examples
     --------
+    >>> from taulib.display import error
     >>> error([0.5, 0.25], [0.5, 0]), error(101, 100)
     (0.25, 0.01)
     """
@@ -61,29 +75,45 @@ def check(
     at_least: ArrayLike | None = None,
     at_most: ArrayLike | None = None,
 ) -> None:
-    """Show a claim on one line if it holds, and raise ``AssertionError`` with the values if not.
+    """Show a claim on one line if it holds, and raise an error with the values if not.
 
-    The line names the tolerance, but never the error itself, which differs between processors.
+    Give ``expected`` with ``tol``, or bounds, or a condition alone. The line names the tolerance,
+    but never the error itself, which differs between processors.
+
+    See :doc:`Contributing </book/contributing>`.
 
     Parameters
     ----------
-    claim
+    claim : str
         A sentence in Markdown, without its full stop.
-    found
+    found : array_like
         What was computed. Given alone, it is a condition that must be true throughout.
-    expected, tol
-        What an independent route gives, and the largest :func:`error` that is allowed.
-    relative
+    expected : array_like, optional
+        What an independent route gives. It must broadcast to the shape of ``found``.
+    tol : float, optional
+        The largest :func:`error` that is allowed. Zero asks for equality.
+    relative : bool, default False
         Divide each difference by its own expected value instead.
-    at_least, at_most
-        Bounds on each entry of ``found``, in place of ``expected`` and ``tol``.
+    at_least, at_most : array_like, optional
+        Bounds on each entry of ``found``, which it may equal.
+
+    Raises
+    ------
+    AssertionError
+        If the claim fails, as it does for any NaN.
+    TypeError
+        If the arguments make none of the three kinds of check.
+    ValueError
+        If an array is empty, masked or of the wrong shape, or ``relative=True`` meets an expected
+        zero.
 
     Examples
     --------
-    >>> check("A third is 0.333", 1 / 3, 0.333, 1e-3)
+    >>> from taulib.display import check
+    >>> check("A third is 0.333", 1 / 3, 0.333, tol=1e-3)
     ✓ A third is 0.333 (absolute error ≤ 0.001).
-    >>> check("Sines are small", np.sin([1, 2]), at_least=-1, at_most=1)
-    ✓ Sines are small (within bounds).
+    >>> check("These are probabilities", [0.2, 1], at_least=0, at_most=1)
+    ✓ These are probabilities (within bounds).
     """
     values = _entries("found", found)
     bounded = at_least is not None or at_most is not None
@@ -152,7 +182,32 @@ class _Line(Markdown):
 def figure(columns: int = 1, rows: int = 1, height: float = 3.0, **options: Any) -> Any:
     """Start a figure in the book's style, and return its axes.
 
-    This sets matplotlib's defaults. ``options`` go to ``matplotlib.pyplot.subplots``.
+    This also sets matplotlib's defaults, so later figures share the style.
+
+    Parameters
+    ----------
+    columns, rows : int, default 1
+        The number of panels across and down. The figure is 6 inches wide for one column, and 7 for
+        more.
+    height : float, default 3.0
+        The height of the whole figure, in inches.
+    **options
+        Passed to ``matplotlib.pyplot.subplots``, such as ``sharey=True``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or ndarray of them
+        One for a single panel, a vector for one row or column, and otherwise an array of shape
+        ``(rows, columns)``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from taulib.display import figure
+    >>> left, right = figure(columns=2, sharey=True)
+    >>> left.figure.get_size_inches()
+    array([7., 3.])
+    >>> plt.close()
     """
     plt.style.use(STYLE)
     size = (6.0 if columns == 1 else 7.0, height)
@@ -163,12 +218,33 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.0, **options: Any)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6) -> Markdown:
-    """Return a Markdown table, with floats rounded to that many significant digits.
+    """Return a table in Markdown.
 
     Markdown keeps its mathematics in the book and the PDF, and nbval compares it as text.
 
+    Parameters
+    ----------
+    header : sequence of str
+        The title of each column, in Markdown.
+    rows : iterable of sequences
+        The cells, row by row. Floats are rounded, and anything else is shown by ``str``.
+    digits : int, default 6
+        The significant digits of a float, at least 1. One that is very large or small is written as
+        by :func:`scientific`.
+
+    Returns
+    -------
+    IPython.display.Markdown
+        The table, which a notebook shows if it ends a cell. Its text is the attribute ``data``.
+
+    Raises
+    ------
+    ValueError
+        If a row's length differs from the header's.
+
     Examples
     --------
+    >>> from taulib.display import table
     >>> print(table(["n", "x"], [(8, 2 / 3)], digits=3).data)
     | n | x |
     | --- | --- |
@@ -193,8 +269,21 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6)
 def scientific(value: float | str, digits: int = 2) -> str:
     r"""Return a number as LaTeX in scientific notation.
 
+    Parameters
+    ----------
+    value : float or str
+        A finite number, or a string that ``float`` reads as one.
+    digits : int, default 2
+        The significant digits, at least 1.
+
+    Returns
+    -------
+    str
+        The formula between dollar signs, for use in Markdown or in a figure's label.
+
     Examples
     --------
+    >>> from taulib.display import scientific
     >>> print(scientific(3.3e-8))
     $3.3\cdot10^{-8}$
     """
@@ -217,18 +306,35 @@ def slider(
 ) -> None:
     """Show a figure with a slider. The frames are drawn now, so it works with no kernel.
 
+    Every frame is stored in the notebook as an image, so keep the values few.
+
     Parameters
     ----------
-    draw
-        Draws one new figure for a value.
-    values
-        The positions of the slider.
-    label
+    draw : callable
+        ``draw(value)`` draws one new figure, and neither shows nor closes it.
+    values : sequence
+        The positions of the slider, in order.
+    label : str
         A format for the value, such as ``"t = {:g}"``.
-    alt
+    alt : str
         What the figure shows, for those who cannot see it.
-    start
+    start : int, default 0
         The index of the first frame shown, which is also the still in the PDF.
+
+    Raises
+    ------
+    IndexError
+        If ``start`` is not from 0 to ``len(values) - 1``.
+
+    Examples
+    --------
+    A notebook shows the slider. Plain Python prints what it would be sent:
+
+    >>> from taulib.display import figure, slider
+    >>> def draw(slope):
+    ...     figure().plot([0, 1], [0, slope])
+    >>> slider(draw, [1, 2], label="slope = {}", alt="A rising line")
+    {'text/html': '<div class="tau-slider">..., 'text/plain': 'A rising line'}
     """
     if not 0 <= start < len(values):
         raise IndexError(f"start must index one of the {len(values)} values, got {start}")

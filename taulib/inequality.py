@@ -67,14 +67,36 @@ def _ranked(values: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Float
 
 
 def lorenz(values: ArrayLike, weights: ArrayLike | None = None) -> tuple[Floats, Floats]:
-    """Return the corners of the Lorenz curve as ``(population, wealth)`` shares, poorest first.
+    """Return the corners of the Lorenz curve, which is straight between them.
 
-    Both run from 0 to 1, and the curve is straight between the corners. ``weights`` has the shape
-    of ``values`` and need not sum to 1. Values may be negative if their mean is positive.
-    An entry that is masked in either argument is left out.
+    It costs one sort. An entry that is masked in either argument is left out.
+
+    See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+    Parameters
+    ----------
+    values : array_like
+        The wealth or income of each person or group, in any order and any unit. All entries are
+        pooled, whatever the shape. Some may be negative, if the mean is positive.
+    weights : array_like, optional
+        How many hold each value, with the shape of ``values``. None is negative, and they need not
+        sum to 1. By default they are equal.
+
+    Returns
+    -------
+    population : ndarray, shape (m + 1,)
+        The cumulative share of people over the m values, poorest first, from 0 to 1.
+    wealth : ndarray, shape (m + 1,)
+        The share of all wealth that those people hold, which also starts at 0 and ends at 1.
+
+    Raises
+    ------
+    ValueError
+        If no value has any weight, or the mean is not positive beyond rounding.
 
     Examples
     --------
+    >>> from taulib import lorenz
     >>> lorenz([3, 1])
     (array([0. , 0.5, 1. ]), array([0.  , 0.25, 1.  ]))
     """
@@ -87,13 +109,39 @@ def lorenz(values: ArrayLike, weights: ArrayLike | None = None) -> tuple[Floats,
 def gini(values: ArrayLike, weights: ArrayLike | None = None) -> float:
     """Return the Gini coefficient ``E|X - Y| / (2 E[X])`` of two independent draws.
 
-    The arguments are those of :func:`lorenz`. The sum runs over the gaps between neighbouring
-    values, so its terms are positive and a thin, rich tail keeps its digits.
+    It costs one sort. The sum runs over the gaps between neighbouring values, so its terms are
+    positive and a thin, rich tail keeps its digits. There is no correction for a small sample. An
+    entry that is masked in either argument is left out.
+
+    See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+    Parameters
+    ----------
+    values : array_like
+        The wealth or income of each person or group, in any order and any unit. All entries are
+        pooled, whatever the shape. Some may be negative, if the mean is positive.
+    weights : array_like, optional
+        How many hold each value, with the shape of ``values``. None is negative, and they need not
+        sum to 1. By default they are equal.
+
+    Returns
+    -------
+    float
+        0 for perfect equality, and near 1 if a few hold everything. Negative values can take it
+        above 1.
+
+    Raises
+    ------
+    ValueError
+        If no value has any weight, or the mean is not positive beyond rounding.
 
     Examples
     --------
-    >>> round(30 * gini([3, 1, 2], weights=[1, 3, 2]), 12)
-    7.0
+    >>> from taulib import gini
+    >>> round(gini([0, 0, 0, 8]), 12)
+    0.75
+    >>> round(gini([0, 8], weights=[3, 1]), 12)
+    0.75
     """
     ranked, mass, mean = _ranked(values, weights)
     below = np.cumsum(mass[:-1])  # the probability on each side of each gap

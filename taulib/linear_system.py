@@ -14,28 +14,35 @@ from ._frozen import Frozen, assign
 
 
 class LinearSystem(Frozen):
-    """The system ``x[t+1] = A x[t] + b + f[t]``.
+    """The system of k linear difference equations ``x[t+1] = A x[t] + b + f[t]``.
 
-    Nothing here assumes that ``A`` is diagonalisable: the stable and unstable parts come from the
-    ordered Schur form. The variables may be in very different units.
+    The forcing ``f`` is given to the methods that use it. The *roots* are the eigenvalues of ``A``,
+    and a root is *stable* if it lies inside the unit circle. ``A`` need not be diagonalisable: the
+    stable and unstable parts come from the ordered Schur form, at a cost of O(k^3).
+
+    See :doc:`Appendix B </notebooks/b_linear_systems>`.
 
     Parameters
     ----------
-    A
-        A square matrix. For :meth:`solve` alone it may be a sequence of matrices, one for each
-        step.
-    b
-        A constant term, zero by default.
+    A : array_like, shape (k, k) or (m, k, k)
+        A real square matrix, or a number if k = 1. It may be a sequence of m matrices, one for each
+        step, but then every method except :meth:`solve` raises ``ValueError``.
+    b : array_like, shape (k,), optional
+        The constant term, zero by default.
+
+    Notes
+    -----
+    The variables may be in very different units: rescaling one by a factor from 1e-12 to 1e12 only
+    rescales the answers. There are two exceptions at such extremes. :meth:`stable_subspace` can
+    lose digits if some variables do not feed back into others. It and :meth:`saddle_path` can also
+    lose them if specks like 1e-17 stand for zeros, so write exact zeros.
 
     Examples
     --------
-    >>> system = LinearSystem([[1, 1.5], [0.5, 0]])
-    >>> system.stability()
-    'saddle'
-    >>> system.saddle_path([4], steps=2)
-    array([[ 4., -4.],
-           [-2.,  2.],
-           [ 1., -1.]])
+    >>> from taulib import LinearSystem
+    >>> system = LinearSystem([[0.5, 0.25], [0, 0.5]], b=[1, 1])
+    >>> system.stability(), system.steady_state().round(12)
+    ('stable', array([3., 2.]))
     """
 
     A: Floats
@@ -56,7 +63,42 @@ class LinearSystem(Frozen):
         assign(self, A=A, b=np.zeros(k) if b is None else checks.vector("b", b, k))
 
     def solve(self, x0: ArrayLike, steps: int, forcing: ArrayLike | None = None) -> Floats:
-        """Return ``x[0], ..., x[steps]`` as rows. ``forcing`` has a row ``f[t]`` per step."""
+        """Run the system forwards from a given start, at a cost of O(k^2) for each step.
+
+        It does the arithmetic of the plain loop, so an unstable root magnifies rounding. To stay on
+        a path that converges, use :meth:`saddle_path`.
+
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Parameters
+        ----------
+        x0 : array_like, shape (k,)
+            The start ``x[0]``.
+        steps : int
+            The number of steps, 0 or more.
+        forcing : array_like, shape (steps, k), optional
+            Row t is ``f[t]``, which first affects ``x[t+1]``. It is zero by default, and may be a
+            vector if k = 1.
+
+        Returns
+        -------
+        ndarray, shape (steps + 1, k)
+            Row t is ``x[t]``.
+
+        Raises
+        ------
+        ValueError
+            If the path overflows, or ``A`` is a sequence of fewer than ``steps`` matrices.
+
+        Examples
+        --------
+        >>> from taulib import LinearSystem
+        >>> system = LinearSystem([[1, 1], [0, 1]])  # position and velocity
+        >>> system.solve([0, 1], steps=2, forcing=[[0, 2], [0, 0]])
+        array([[0., 1.],
+               [1., 3.],
+               [4., 3.]])
+        """
         _labels.paired(model=self._taulib_labels, x0=_labels.of(x0), forcing=_labels.of(forcing, 1))
         x0 = checks.vector("x0", x0, len(self.b))
         steps = _read_steps(steps, len(self.b))
@@ -71,7 +113,29 @@ class LinearSystem(Frozen):
         return in_range(iterate(self.A, x0, terms), "steps")
 
     def steady_state(self) -> Floats:
-        """Return the solution of ``x = A x + b``. A singular ``I - A`` is refused."""
+        """Return the fixed point of the unforced system, which solves ``x = A x + b``.
+
+        Every unforced path converges to it if and only if the system is stable.
+
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Returns
+        -------
+        ndarray, shape (k,)
+            The steady state.
+
+        Raises
+        ------
+        ValueError
+            If 1 is a root, to within rounding. There is then no steady state, or a continuum of
+            them.
+
+        Examples
+        --------
+        >>> from taulib import LinearSystem
+        >>> LinearSystem([[0.75]], b=[1]).steady_state().round(12)
+        array([4.])
+        """
         if roots.is_root(self._taulib_roots.A, 1, self._taulib_rounding):
             raise ValueError("I - A is singular to rounding (a unit root): no unique steady state")
 
@@ -83,27 +147,94 @@ class LinearSystem(Frozen):
         return units.best(self.A, np.abs(self.b), attempt)
 
     def stability(self) -> str:
-        """Say where the eigenvalues of ``A`` lie.
+        """Say where the roots, the eigenvalues of ``A``, lie beside the unit circle.
 
-        The answer is ``"marginal"`` if one is on the unit circle, or could be put there by
-        rounding the entries of ``A``. Otherwise it is ``"stable"`` if all are inside,
-        ``"unstable"`` if all are outside, and ``"saddle"`` if there are some of each. So
-        ``"marginal"`` says nothing of growth: another root may lie outside.
+        A root counts as on the circle, a *unit root*, if rounding the entries of ``A`` could put it
+        there. The rounding is that of the type they came in, such as ``float32``.
+
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Returns
+        -------
+        str
+            ``"marginal"`` if a root is on the circle. Otherwise ``"stable"`` if all are inside,
+            ``"unstable"`` if all are outside, and ``"saddle"`` if there are some of each. So
+            ``"marginal"`` does not mean "marginally stable": the root may be repeated, or another
+            may lie outside.
+
+        Examples
+        --------
+        >>> from taulib import LinearSystem
+        >>> LinearSystem([[0.5, 0], [0, 2]]).stability()
+        'saddle'
+        >>> LinearSystem([[0, -1], [1, 0]]).stability()  # a rotation
+        'marginal'
         """
         return self._taulib_roots.verdict()
 
     def stable_subspace(self) -> Floats:
-        """Return orthonormal columns that span the deviations which die out.
+        """Return a basis of the deviations from the steady state that die out.
 
-        A root on the unit circle is refused, since rounding would decide its side.
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Returns
+        -------
+        ndarray, shape (k, s)
+            Orthonormal columns, one for each of the s stable roots. Only their span is defined:
+            their signs and directions within it are arbitrary.
+
+        Raises
+        ------
+        ValueError
+            If a root lies on the unit circle, since rounding would decide its side, or the roots
+            are too sensitive to rounding to be split.
+
+        Examples
+        --------
+        >>> from taulib import LinearSystem
+        >>> basis = LinearSystem([[1, 1.5], [0.5, 0]]).stable_subspace()
+        >>> (basis / basis[0]).round(12)
+        array([[ 1.],
+               [-1.]])
         """
         return roots.stable_subspace(self.A, self._taulib_roots.count_stable("stable subspace"))
 
     def bounded_solution(self, forcing: ArrayLike) -> Floats:
-        """Return ``x[0], ..., x[len(forcing)]`` of the solution that is bounded for all integer t.
+        """Return the one solution that is bounded for all integer t, past and future.
 
-        ``f`` is zero outside the given window. The stable part sums past forcing and the unstable
-        part future forcing. A root on the unit circle is refused.
+        Its stable part sums past forcing, and its unstable part future forcing. Far from the
+        forcing it tends to the steady state. The cost is O(k^3), and O(k^2) for each step.
+
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Parameters
+        ----------
+        forcing : array_like, shape (m, k)
+            The rows ``f[0], ..., f[m-1]``. Outside this window ``f`` is zero. It may be a vector if
+            k = 1.
+
+        Returns
+        -------
+        ndarray, shape (m + 1, k)
+            The rows ``x[0], ..., x[m]``.
+
+        Raises
+        ------
+        ValueError
+            If a root lies on the unit circle, the roots are too sensitive to rounding to be split,
+            or the solution overflows.
+
+        Examples
+        --------
+        The stable variable remembers a push, and the unstable one anticipates it:
+
+        >>> from taulib import LinearSystem
+        >>> system = LinearSystem([[0.5, 0], [0, 2]])
+        >>> system.bounded_solution([[0, 0], [4, 4], [0, 0]])
+        array([[ 0., -1.],
+               [ 0., -2.],
+               [ 4.,  0.],
+               [ 2.,  0.]])
         """
         k = len(self.b)
         _labels.paired(model=self._taulib_labels, forcing=_labels.of(forcing, 1))
@@ -130,10 +261,44 @@ class LinearSystem(Frozen):
         return in_range(path + self.steady_state(), "forcing")
 
     def saddle_path(self, known: ArrayLike, steps: int) -> Floats:
-        """Return ``x[0], ..., x[steps]`` of the path that converges to the steady state.
+        """Return the unforced path that converges to the steady state, given part of its start.
 
-        ``known`` holds the leading entries of ``x[0]``, one for each stable root; the other
-        entries jump. The path is run inside the stable subspace, so it cannot drift off it.
+        The leading variables are *predetermined*, like capital. The others, like prices, jump to
+        put the start on the stable subspace. The path is unique under the Blanchard-Kahn
+        conditions: there is one stable root for each predetermined variable, and those variables
+        fix a point of the subspace. The path is run inside the subspace, so rounding cannot push it
+        off. The cost is O(k^3), and O(k^2) for each step.
+
+        See :doc:`Appendix B </notebooks/b_linear_systems>`.
+
+        Parameters
+        ----------
+        known : array_like, shape (s,)
+            The first s entries of ``x[0]``, where s is the number of stable roots.
+        steps : int
+            The number of steps, 0 or more.
+
+        Returns
+        -------
+        ndarray, shape (steps + 1, k)
+            Row t is ``x[t]``. The first row holds ``known``, and then the variables that have
+            jumped.
+
+        Raises
+        ------
+        ValueError
+            If either condition fails, a root lies on the unit circle, or the roots are too
+            sensitive to rounding to be split. With too few known entries many paths converge, and
+            with too many, in general none.
+
+        Examples
+        --------
+        >>> from taulib import LinearSystem
+        >>> system = LinearSystem([[1, 1.5], [0.5, 0]])
+        >>> system.saddle_path(known=[4], steps=2).round(12)
+        array([[ 4., -4.],
+               [-2.,  2.],
+               [ 1., -1.]])
         """
         labels = _labels.of(known)
         known = checks.vector("known", known)

@@ -25,18 +25,30 @@ MAX_PREC = 100_000
 class TauMatrix(Frozen):
     r"""The generator :math:`T_{n,\varepsilon,\varphi}` of a tau algebra.
 
-    It has ones beside the diagonal, and the diagonal is ``eps, 0, ..., 0, phi``. Eigenpairs come
-    from the scalar equations of Section 4, and the matrix is never stored.
+    It is symmetric and tridiagonal, with ones beside the diagonal ``eps, 0, ..., 0, phi``. The
+    corners set the boundary conditions of a second difference: a Robin condition in general, with 0
+    for a Dirichlet end and 1 for a Neumann end. Eigenpairs come from scalar equations, and the
+    matrix is never stored.
+
+    See :doc:`Section 1 </notebooks/01_introduction>`.
 
     Parameters
     ----------
-    n
+    n : int
         The size, from 1 to 1e12. For ``n = 1`` the matrix is ``[[eps + phi]]``.
-    eps, phi
-        The first and last diagonal entries: any real numbers.
+    eps, phi : float or Fraction
+        The first and last diagonal entries: any finite real numbers.
+
+    Notes
+    -----
+    ``T @ x`` and ``x @ T`` cost O(n) for each vector. In any other operation NumPy sees the dense
+    matrix, and with ``dtype=object`` it sees one element. So pass
+    ``np.array([T1, T2], dtype=object)``, not a list, to ``rng.choice`` or ``np.vectorize``. Give
+    ``otypes=[object]`` to a vectorised function that returns matrices.
 
     Examples
     --------
+    >>> from taulib import TauMatrix
     >>> T = TauMatrix(4, eps=3, phi=0.5)
     >>> w, V = T.eigh()
     >>> bool(abs(T @ V - V * w).max() < 1e-14)
@@ -59,18 +71,58 @@ class TauMatrix(Frozen):
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The pair ``(n, n)``."""
+        """The pair ``(n, n)``. As for an array, ``ndim`` is 2 and ``dtype`` is float64."""
         return self.n, self.n
 
     def trace(self, offset: int = 0) -> np.float64:
-        """Return the sum of the diagonal, or of the one that lies ``offset`` places above it."""
+        """Return the sum of a diagonal, at a cost of O(1).
+
+        See :doc:`Section 1 </notebooks/01_introduction>`.
+
+        Parameters
+        ----------
+        offset : int, default 0
+            How many places the diagonal lies above the main one. Negative means below.
+
+        Returns
+        -------
+        numpy.float64
+            ``eps + phi`` for the main diagonal, ``n - 1`` beside it, and otherwise 0.
+
+        Examples
+        --------
+        >>> from taulib import TauMatrix
+        >>> print(TauMatrix(1e12, eps=3, phi=0.5).trace())
+        3.5
+        """
         distance = abs(checks.whole("offset", offset))
         if distance == 0:
             return np.float64(float(self.eps) + float(self.phi))
         return np.float64(self.n - 1 if distance == 1 else 0)
 
     def toarray(self) -> Floats:
-        """Return the dense matrix."""
+        """Return the dense matrix.
+
+        See :doc:`Section 1 </notebooks/01_introduction>`.
+
+        Returns
+        -------
+        ndarray, shape (n, n)
+            A new array of floats.
+
+        Raises
+        ------
+        ValueError
+            If it would have more than 5e8 entries.
+
+        Examples
+        --------
+        >>> from taulib import TauMatrix
+        >>> TauMatrix(3, eps=4, phi=5).toarray()
+        array([[4., 1., 0.],
+               [1., 0., 1.],
+               [0., 1., 5.]])
+        """
         checks.fits("the dense matrix", self.n**2, "use tosparse() or T @ x")
         return self.tosparse().toarray()
 
@@ -92,7 +144,26 @@ class TauMatrix(Frozen):
         return getattr(ufunc, method)(*dense, **options)
 
     def tosparse(self) -> "scipy.sparse.csr_array":
-        """Return the matrix in compressed sparse row format."""
+        """Return the matrix in compressed sparse row format.
+
+        See :doc:`Section 1 </notebooks/01_introduction>`.
+
+        Returns
+        -------
+        scipy.sparse.csr_array, shape (n, n)
+            A new matrix, which takes O(n) memory.
+
+        Raises
+        ------
+        ValueError
+            If ``n`` exceeds 2.5e8.
+
+        Examples
+        --------
+        >>> from taulib import TauMatrix
+        >>> TauMatrix(4, eps=4, phi=5).tosparse().diagonal()
+        array([4., 0., 0., 5.])
+        """
         checks.fits("the sparse matrix", 2 * self.n, "eigenvalues(index) needs no matrix")
         diagonal, ones = np.zeros(self.n), np.ones(self.n - 1)
         diagonal[0] += float(self.eps)
@@ -100,7 +171,29 @@ class TauMatrix(Frozen):
         return scipy.sparse.diags_array([ones, diagonal, ones], offsets=[-1, 0, 1], format="csr")
 
     def matvec(self, x: ArrayLike) -> np.ndarray:
-        """Return ``T @ x`` for a vector or matrix, as SciPy's ``aslinearoperator`` expects."""
+        """Return ``T @ x``, at a cost of O(n) for each column.
+
+        SciPy's ``aslinearoperator`` looks for ``matvec`` and ``rmatvec``. They are one method,
+        because the matrix is symmetric.
+
+        See :doc:`Section 1 </notebooks/01_introduction>`.
+
+        Parameters
+        ----------
+        x : array_like, shape (n,) or (n, m)
+            Finite numbers, real or complex.
+
+        Returns
+        -------
+        ndarray
+            The product, with the shape of ``x``.
+
+        Examples
+        --------
+        >>> from taulib import TauMatrix
+        >>> TauMatrix(3, eps=4, phi=5).matvec([1, 1, 1])
+        array([5., 2., 6.])
+        """
         _labels.in_time("x", x)
         x = checks.complexes("x", x)
         if x.ndim not in (1, 2) or len(x) != self.n:
@@ -125,15 +218,30 @@ class TauMatrix(Frozen):
         Each is within ``1e-14 * (2 + max(|eps|, |phi|))`` of the true one. That error is absolute,
         so an eigenvalue near zero has fewer correct digits.
 
+        See :doc:`Section 4 </notebooks/04_eigenvalue_equations>`.
+
         Parameters
         ----------
-        index
-            An integer, a slice or a sequence of integers, negative as in Python. The result is
-            that of ``T.eigenvalues()[index]``, but only those eigenvalues are computed.
+        index : int, slice or sequence of int, optional
+            Which to compute, counted from 0, or from the end if negative. The default is all.
+
+        Returns
+        -------
+        float or ndarray, shape (m,)
+            What ``T.eigenvalues()[index]`` would be: a number for an integer, and otherwise the m
+            chosen eigenvalues in the order asked for.
+
+        Raises
+        ------
+        IndexError
+            If an index is not from ``-n`` to ``n - 1``.
 
         Examples
         --------
-        >>> float(TauMatrix(1e12, eps=4, phi=0).eigenvalues(-1))
+        >>> from taulib import TauMatrix
+        >>> TauMatrix(2, eps=0, phi=0).eigenvalues().round(12)
+        array([-1.,  1.])
+        >>> print(TauMatrix(1e12, eps=4, phi=0).eigenvalues(-1).round(12))
         4.25
         """
         chosen = checks.positions("index", index, self.n, 1, "use eigenvalues(index) for a few")
@@ -141,10 +249,42 @@ class TauMatrix(Frozen):
         return values.reshape(chosen.shape)[()]  # [()] turns an array with no axes into a number
 
     def eigh(self, index: Any = None) -> tuple[Any, Floats]:
-        """Return ``(w, V)`` with ``T @ V = V * w``, at a cost of O(n) for each column.
+        """Return eigenvalues and eigenvectors, at a cost of O(n) for each pair.
 
-        The columns have unit length, and ``V[0] >= 0``. ``index`` selects as in
-        :meth:`eigenvalues`, so one integer gives a number and a vector.
+        The residual of a pair is within ``1e-14 * (2 + max(|eps|, |phi|))``, and the vectors are
+        orthogonal to 1e-13.
+
+        See :doc:`Section 4 </notebooks/04_eigenvalue_equations>`.
+
+        Parameters
+        ----------
+        index : int, slice or sequence of int, optional
+            Which to compute, counted from 0 in ascending order of the eigenvalues, or from the end
+            if negative. The default is all.
+
+        Returns
+        -------
+        w : float or ndarray, shape (m,)
+            The m chosen eigenvalues. An integer ``index`` gives a number.
+        V : ndarray, shape (n,) or (n, m)
+            Column j is the eigenvector of ``w[j]``, with unit length and a first entry that is not
+            negative. An integer ``index`` gives a vector.
+
+        Raises
+        ------
+        IndexError
+            If an index is not from ``-n`` to ``n - 1``.
+        ValueError
+            If ``V`` would have more than 5e8 entries.
+
+        Examples
+        --------
+        With two Neumann ends, the top eigenvector is constant:
+
+        >>> from taulib import TauMatrix
+        >>> value, vector = TauMatrix(4, eps=1, phi=1).eigh(-1)
+        >>> print(value.round(12), vector.round(12))
+        2.0 [0.5 0.5 0.5 0.5]
         """
         advice = "use eigh(index) for a few vectors, or eigenvalues(index) for none"
         chosen = checks.positions("index", index, self.n, self.n, advice)
@@ -153,49 +293,141 @@ class TauMatrix(Frozen):
         return values.reshape(chosen.shape)[()], vectors
 
     def outliers(self) -> tuple[Floats, Floats]:
-        """Return ``(w, V)`` for the eigenvalues outside [-2, 2]: none, one or two.
+        """Return the eigenpairs outside the band [-2, 2], at a cost of O(n).
 
-        An eigenvalue that equals 2 or -2, or rounds to it, is not included.
+        An eigenvalue that equals 2 or -2, or rounds to it, is not included. For large ``n``, a
+        corner with ``|eps| > 1`` has an outlier near ``eps + 1 / eps``, whose eigenvector decays
+        geometrically from that end. The same holds for ``phi``.
+
+        See :doc:`Section 3 </notebooks/03_outliers>`.
+
+        Returns
+        -------
+        w : ndarray, shape (m,)
+            The outliers in ascending order, where m is 0, 1 or 2.
+        V : ndarray, shape (n, m)
+            Their unit eigenvectors as columns, as in :meth:`eigh`.
 
         Examples
         --------
-        >>> TauMatrix(50, eps=4, phi=-2).outliers()[0]
-        array([-2.5 ,  4.25])
+        >>> from taulib import TauMatrix
+        >>> w, V = TauMatrix(50, eps=4, phi=-2).outliers()
+        >>> w.round(12), V.shape
+        (array([-2.5 ,  4.25]), (50, 2))
         """
         extreme = np.unique(np.clip([0, 1, self.n - 2, self.n - 1], 0, self.n - 1))
         outside = np.abs(self._taulib_spectrum.values(extreme)) > 2
         return self.eigh(extreme[outside])
 
     def transform(self, x: ArrayLike, axis: int = 0) -> np.ndarray:
-        """Return ``V.T @ x`` along an axis of real or complex data, for the V of :meth:`eigh`.
+        """Return ``V.T @ x``, the coefficients of ``x`` in the eigenvectors of :meth:`eigh`.
 
-        This and the next two methods cost O(n log n) time and O(n) memory for each vector. They
-        agree with that V to 1e-13 of the vector's length. The first call makes a plan, which the
-        matrix keeps for the next: about 240 n bytes, or V itself up to ``n = 200``.
+        This generalises the discrete sine and cosine transforms to any corners. It costs O(n log n)
+        time and O(n) memory for each vector, and is right to 1e-13 of the vector's length. The
+        first call makes a plan, which the matrix keeps for the next: about 240 n bytes, or V itself
+        up to ``n = 200``.
+
+        See :doc:`Section 7.1 </notebooks/07_1_tau_algebra>`.
+
+        Parameters
+        ----------
+        x : array_like
+            Finite numbers, real or complex, with n entries along ``axis``.
+        axis : int, default 0
+            The axis along which the vectors lie.
+
+        Returns
+        -------
+        ndarray
+            The coefficients, with the shape of ``x``. Along ``axis`` they are in ascending order of
+            the eigenvalues.
+
+        Raises
+        ------
+        ValueError
+            If the result overflows.
 
         Examples
         --------
-        >>> T = TauMatrix(4, eps=1, phi=1)  # the cosine transform, with the constant last
-        >>> T.transform([3, 3, 3, 3]).round(12) + 0
+        Two Neumann ends give the cosine transform, with the constant last:
+
+        >>> from taulib import TauMatrix
+        >>> T = TauMatrix(4, eps=1, phi=1)
+        >>> abs(T.transform([3, 3, 3, 3])).round(12)
         array([0., 0., 0., 6.])
         """
         return _along(self, "x", x, axis, lambda V, x: by_columns(V.analyse, x))
 
     def inverse_transform(self, c: ArrayLike, axis: int = 0) -> np.ndarray:
-        """Return ``V @ c`` along an axis: the vector whose :meth:`transform` is ``c``."""
+        """Return ``V @ c``, the vector whose :meth:`transform` is ``c``.
+
+        It shares that method's plan, its cost of O(n log n) and its accuracy of 1e-13.
+
+        See :doc:`Section 7.1 </notebooks/07_1_tau_algebra>`.
+
+        Parameters
+        ----------
+        c : array_like
+            Finite coefficients, real or complex. There are n along ``axis``, in ascending order of
+            the eigenvalues.
+        axis : int, default 0
+            The axis along which the coefficients lie.
+
+        Returns
+        -------
+        ndarray
+            The sums of eigenvectors, with the shape of ``c``.
+
+        Raises
+        ------
+        ValueError
+            If the result overflows.
+
+        Examples
+        --------
+        >>> from taulib import TauMatrix
+        >>> T = TauMatrix(3, eps=4, phi=0.5)
+        >>> T.inverse_transform(T.transform([1, 2, 3])).round(12)
+        array([1., 2., 3.])
+        """
         return _along(self, "c", c, axis, lambda V, c: by_columns(V.synthesise, c))
 
     def apply(self, f: Callable[[Floats], ArrayLike], x: ArrayLike, axis: int = 0) -> np.ndarray:
-        """Return ``f(T) @ x`` along an axis, which is ``V @ (f(w) * (V.T @ x))``.
+        """Return ``f(T) @ x`` for a matrix function, such as the exponential or a resolvent.
 
-        ``f`` maps the array ``w`` of all eigenvalues to finite numbers, real or complex. Near a
-        pole it magnifies their rounding. The eigenvalue of a singular matrix is exactly 0 here.
+        It is computed as ``V @ (f(w) * (V.T @ x))``, by :meth:`transform` and its inverse, at a
+        cost of O(n log n) for each vector. Near a pole, ``f`` magnifies the rounding of the
+        eigenvalues. The zero eigenvalue of a singular matrix is exactly 0 here.
+
+        See :doc:`Section 7.1 </notebooks/07_1_tau_algebra>`.
+
+        Parameters
+        ----------
+        f : callable
+            Maps the array ``w`` of all n eigenvalues, in ascending order, to n finite numbers, real
+            or complex.
+        x : array_like
+            Finite numbers, real or complex, with n entries along ``axis``.
+        axis : int, default 0
+            The axis along which the vectors lie.
+
+        Returns
+        -------
+        ndarray
+            The product, with the shape of ``x``. It is complex if ``x`` or ``f(w)`` is.
+
+        Raises
+        ------
+        ValueError
+            If ``f`` is not finite at some eigenvalue, or the result overflows.
 
         Examples
         --------
         Solve ``(4 I - T) y = x``:
 
-        >>> TauMatrix(3, eps=1, phi=1).apply(lambda w: 1 / (4 - w), [2, 2, 2]).round(12)
+        >>> from taulib import TauMatrix
+        >>> T = TauMatrix(3, eps=1, phi=1)
+        >>> T.apply(lambda w: 1 / (4 - w), [2, 2, 2]).round(12)
         array([1., 1., 1.])
         """
         if not callable(f):
@@ -208,15 +440,43 @@ class TauMatrix(Frozen):
         return _along(self, "x", x, axis, work)
 
     def eigenpair_mp(self, index: int, prec: int = 1024) -> tuple[mpmath.mpf, mpmath.matrix]:
-        """Return one eigenvalue and its unit vector to ``prec`` bits, in O(n) operations.
+        """Return one eigenpair in high precision, in O(n) operations.
 
-        A ``Fraction`` parameter is exact, and a float stands for its binary value: write
-        ``Fraction(8, 5)``, not ``1.6``. mpmath's own precision is neither used nor changed, so
-        do any further arithmetic inside ``mpmath.workprec(prec)``.
+        A ``Fraction`` corner is exact, and a float stands for its binary value: write
+        ``Fraction(8, 5)``, not ``1.6``. mpmath's own precision is neither used nor changed, so do
+        any further arithmetic inside ``mpmath.workprec(prec)``.
+
+        See :doc:`Section 3 </notebooks/03_outliers>`.
+
+        Parameters
+        ----------
+        index : int
+            Which pair, counted from 0 in ascending order of the eigenvalues, or from the end if
+            negative.
+        prec : int, default 1024
+            The precision in bits, from 1 to 100,000. A decimal digit is about 3.3 bits.
+
+        Returns
+        -------
+        value : mpmath.mpf
+            The eigenvalue.
+        vector : mpmath.matrix, shape (n, 1)
+            Its unit eigenvector, whose first entry is not negative.
+
+        Raises
+        ------
+        IndexError
+            If ``index`` is not from ``-n`` to ``n - 1``.
 
         Examples
         --------
-        >>> value, vector = TauMatrix(8, Fraction(8, 5), Fraction(5, 8)).eigenpair_mp(-1)
+        When ``eps * phi = 1``, one eigenvalue is exactly ``eps + phi``:
+
+        >>> from fractions import Fraction
+        >>> import mpmath
+        >>> from taulib import TauMatrix
+        >>> T = TauMatrix(8, eps=Fraction(8, 5), phi=Fraction(5, 8))
+        >>> value, vector = T.eigenpair_mp(-1)
         >>> mpmath.nstr(value, 300)
         '2.225'
         """

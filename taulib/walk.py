@@ -10,24 +10,30 @@ from .chain import Chain, _set_lattice
 
 
 class RandomWalk(Chain):
-    """A walk in discrete time on a line or a lattice, where a step past a barrier is blocked.
+    """A random walk in discrete time, on a line or a lattice with reflecting barriers.
 
-    One axis has the transition matrix (6.4). On a lattice all axes move at every step,
-    independently, so the matrix is their Kronecker product. :class:`Chain` has the methods.
+    Each axis steps up with probability ``p``, down with probability ``q``, and otherwise stays. A
+    step past a barrier is blocked. One axis has the transition matrix (6.4). On a lattice all axes
+    try a step at once, independently, so the matrix is their Kronecker product. :class:`Chain` has
+    the methods.
 
     Each parameter is one value for each axis, or a scalar that serves every axis.
 
+    See :doc:`Section 6.2 </notebooks/06_2_random_walk>` and
+    :doc:`Section 6.3 </notebooks/06_3_lattice_walk>`.
+
     Parameters
     ----------
-    n
-        The number of states.
-    p, q
+    n : int or sequence of int
+        The number of states, from 1 to 1e12.
+    p, q : float or sequence of float
         The positive probabilities of a step up and a step down, with ``p + q <= 1``.
 
     Examples
     --------
-    >>> RandomWalk(3, p=0.5, q=0.25).evolve(0, 2)
-    array([0.375, 0.375, 0.25 ])
+    >>> from taulib import RandomWalk
+    >>> 7 * RandomWalk(3, p=0.5, q=0.25).stationary()
+    array([1., 2., 4.])
     >>> RandomWalk([4, 5], p=0.3, q=[0.2, 0.6]).shape
     (4, 5)
     """

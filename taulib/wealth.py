@@ -25,24 +25,36 @@ SECONDS_PER_STATE = 1e-7  # to sort it, or to measure it at one time
 class Wealth(Frozen):
     """The wealth W(X) of someone whose assets X follow a :class:`Diffusion`.
 
-    Without a ``start``, every measure describes the steady state.
+    Give exactly one of ``weights`` and ``payoff``. Without a ``start``, every measure describes the
+    steady state. Below, d is the number of assets and N the number of states.
+
+    See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
 
     Parameters
     ----------
-    diffusion
-        The process of the assets.
-    weights
-        One price for each asset, for the linear payoff ``W = sum(weights * X)``. Moments, their
-        gradients and their transitions then need only the axes, never the lattice.
-    payoff
-        Instead of ``weights``: a function ``f(x1, ..., xd)`` of the broadcast grids, or an array
-        of the diffusion's shape.
+    diffusion : Diffusion
+        The process of the assets, with one axis for each.
+    weights : float or array_like, shape (d,), optional
+        The price of each asset, or one price for all, in the linear payoff
+        ``W = sum(weights * X)``. Moments and their gradients then need only the axes, never the
+        lattice. So do their transitions, unless they start from a joint distribution.
+    payoff : callable or array_like, optional
+        The wealth at each state, as an array of the diffusion's shape. Or a function
+        ``f(x1, ..., xd)`` that returns it, given the grids shaped to broadcast together. It is
+        called when first needed, and its values are kept.
+
+    Raises
+    ------
+    ValueError
+        If both or neither of ``weights`` and ``payoff`` are given.
 
     Examples
     --------
     The parameters of Figure 6.3:
 
-    >>> wealth = Wealth(Diffusion([31, 31], drift=0.01, variance=0.0025), weights=[1, 1])
+    >>> from taulib import Diffusion, Wealth
+    >>> assets = Diffusion([31, 31], drift=0.01, variance=0.0025)
+    >>> wealth = Wealth(assets, weights=[1, 1])
     >>> round(wealth.mean(), 6), round(wealth.variance(), 6)
     (1.751358, 0.038179)
     """
@@ -80,33 +92,161 @@ class Wealth(Frozen):
         assign(self, diffusion=diffusion, weights=weights, payoff=payoff)
 
     def mean(self) -> float:
-        """Return the mean wealth (6.13)."""
+        """Return the mean wealth (6.13) in the steady state.
+
+        It costs O(1) for each asset with ``weights``, and O(1) for each state with a ``payoff``.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Returns
+        -------
+        float
+            In the units of the payoff.
+
+        Raises
+        ------
+        ValueError
+            If it overflows.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> Wealth(Diffusion(3, drift=0, variance=1), weights=6).mean()
+        3.0
+        """
         return _finite("mean", _moment(self, 1))
 
     def variance(self) -> float:
-        """Return the variance of wealth (6.14)."""
+        """Return the variance of wealth (6.14) in the steady state.
+
+        It costs O(1) for each asset with ``weights``, and O(1) for each state with a ``payoff``. It
+        is summed about the mean, so a large mean costs no digits.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Returns
+        -------
+        float
+            In the units of the payoff, squared.
+
+        Raises
+        ------
+        ValueError
+            If it overflows.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> wealth = Wealth(Diffusion(3, drift=0, variance=1), weights=6)
+        >>> round(wealth.variance(), 12)
+        6.0
+        """
         return _finite("variance", _moment(self, 2))
 
     def mean_gradient(self) -> tuple[Floats, Floats]:
-        """Return the derivatives (6.21) and (6.22) of the mean in each drift and each variance."""
+        """Return the derivatives of the stationary mean in each asset's drift and variance.
+
+        These comparative statics come from formulas, and not from finite differences.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Returns
+        -------
+        by_drift : ndarray, shape (d,)
+            The derivative (6.21) in the drift of each of the d assets.
+        by_variance : ndarray, shape (d,)
+            The derivative (6.22) in the variance of each.
+
+        Raises
+        ------
+        ValueError
+            If a derivative overflows.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> assets = Diffusion([31, 31], drift=0.01, variance=0.0025)
+        >>> by_drift, by_variance = Wealth(assets, [1, 2]).mean_gradient()
+        >>> by_drift.round(2), by_variance.round(2)
+        (array([12.06, 24.11]), array([-48.23, -96.45]))
+        """
         return _finite("mean_gradient", _gradient(self, 1))
 
     def variance_gradient(self) -> tuple[Floats, Floats]:
-        """Return the derivatives (6.23) and (6.24) of the variance, likewise."""
+        """Return the derivatives of the stationary variance in each asset's drift and variance.
+
+        These comparative statics come from formulas, and not from finite differences.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Returns
+        -------
+        by_drift : ndarray, shape (d,)
+            The derivative (6.23) in the drift of each of the d assets.
+        by_variance : ndarray, shape (d,)
+            The derivative (6.24) in the variance of each.
+
+        Raises
+        ------
+        ValueError
+            If a derivative overflows.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> assets = Diffusion([31, 31], drift=0.01, variance=0.0025)
+        >>> by_drift, by_variance = Wealth(assets, [1, 2]).variance_gradient()
+        >>> by_drift.round(2), by_variance.round(2)
+        (array([ -3.08, -12.33]), array([12.33, 49.32]))
+        """
         return _finite("variance_gradient", _gradient(self, 2))
 
     @np.errstate(over="ignore", invalid="ignore")
     def moments(self, start: Any, t: ArrayLike) -> tuple[Any, Any]:
-        """Return the mean and variance at the time or times ``t``.
+        """Return the mean and variance of wealth along a transition.
 
-        ``start`` and ``t`` are as in :meth:`Chain.evolve`. A number as ``start`` is the index of a
-        state: to begin at a position, use :meth:`Diffusion.state`.
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>` and
+        :doc:`Section 7.3 </notebooks/07_3_top_wealth>`.
 
+        Parameters
+        ----------
+        start : int, array_like or Chain
+            The index of a state (one for each axis), a distribution over the states, or a chain
+            whose stationary law is the start. To begin at a position, use :meth:`Diffusion.state`.
+        t : float or sequence of float
+            One time or several, in any order, and none negative. The unit is that of the drift.
+
+        Returns
+        -------
+        mean : float or ndarray, shape (len(t),)
+            The mean wealth at each time.
+        variance : float or ndarray, shape (len(t),)
+            Its variance at each time.
+
+        Raises
+        ------
+        ValueError
+            If a moment overflows, or its tail would need as much work as 1e11 updates of a state.
+
+        Notes
+        -----
         A ``payoff`` that is large where the law is small, such as ``exp``, would magnify the
-        absolute error of ``evolve``. This is detected, and a method that costs O(n) for each time
-        constant keeps the results right to 1e-8 of themselves. A payoff that is too steep for it
-        gets ``relative=True``. With ``weights`` this care is taken only where it is quick, so on a
-        very fine grid a law that fills under a thousandth of an axis may have fewer digits.
+        absolute error of :meth:`Chain.evolve`. This is detected, and a contour integral keeps the
+        results right to 1e-8 of themselves, at a cost of O(N) for N states and each time constant.
+        A payoff that is too steep for it gets uniformisation. With ``weights`` this care is taken
+        only where it is quick. So on a very fine grid, a law that fills under a thousandth of an
+        axis may have fewer digits.
+
+        Examples
+        --------
+        Far from the barriers, the mean moves with the drift:
+
+        >>> from taulib import Diffusion, Wealth
+        >>> asset = Diffusion(201, drift=1, variance=1, bounds=(0, 40))
+        >>> wealth = Wealth(asset, weights=1)
+        >>> mean, variance = wealth.moments(asset.state(20), t=[1, 2])
+        >>> mean.round(6)
+        array([21., 22.])
         """
         grid = self.diffusion._taulib_lattice
         start = _start(self, start)
@@ -126,21 +266,122 @@ class Wealth(Frozen):
         return mean, variance
 
     def gini(self, start: Any = None, t: ArrayLike | None = None) -> Any:
-        """Return the Gini coefficient, in the steady state or at the time or times ``t``.
+        """Return the Gini coefficient of wealth, in the steady state or along a transition.
 
-        Like :meth:`lorenz` and :meth:`top_share`, it sorts the whole lattice, which may have up to
-        1e8 states. Along a transition all three guard the tail as :meth:`moments` does.
+        It sorts the wealth of all the states. Along a transition it guards the tail as
+        :meth:`moments` does.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Parameters
+        ----------
+        start : int, array_like or Chain, optional
+            The index of a state (one for each axis), a distribution over the states, or a chain
+            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
+            state.
+        t : float or sequence of float, optional
+            One time or several, in any order, and none negative. The unit is that of the drift.
+
+        Returns
+        -------
+        float or ndarray, shape (len(t),)
+            The coefficient at each time, as defined in :func:`taulib.gini`.
+
+        Raises
+        ------
+        ValueError
+            If only one of ``start`` and ``t`` is given, the mean wealth is not positive, or there
+            are more than 1e8 states.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> wealth = Wealth(Diffusion(2, drift=0, variance=1), payoff=[1, 3])
+        >>> round(wealth.gini(), 6)
+        0.25
+        >>> wealth.gini(start=0, t=[0, 1, 10]).round(4)
+        array([0.    , 0.2649, 0.25  ])
         """
         return _measure(self, inequality.gini, start, t)
 
     def lorenz(self, start: Any = None, t: ArrayLike | None = None) -> tuple[Floats, Floats]:
-        """Return the ``(population, wealth)`` shares, as :func:`taulib.lorenz` does."""
+        """Return the Lorenz curve of wealth, in the steady state or along a transition.
+
+        It sorts the wealth of all the states. Along a transition it guards the tail as
+        :meth:`moments` does.
+
+        See :doc:`Section 6.5 </notebooks/06_5_wealth>`.
+
+        Parameters
+        ----------
+        start : int, array_like or Chain, optional
+            The index of a state (one for each axis), a distribution over the states, or a chain
+            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
+            state.
+        t : float or sequence of float, optional
+            One time or several, in any order, and none negative. The unit is that of the drift.
+
+        Returns
+        -------
+        population : ndarray, shape (N + 1,) or (len(t), N + 1)
+            The cumulative share of people over the N states, poorest first, from 0 to 1.
+        wealth : ndarray, with the same shape
+            The share of all wealth that those people hold.
+
+        Raises
+        ------
+        ValueError
+            If only one of ``start`` and ``t`` is given, the mean wealth is not positive, or there
+            are more than 1e8 states.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> wealth = Wealth(Diffusion(2, drift=0, variance=1), payoff=[1, 3])
+        >>> wealth.lorenz()
+        (array([0. , 0.5, 1. ]), array([0.  , 0.25, 1.  ]))
+        """
         corners = math.prod(self.diffusion.shape) + 1
         curves = _measure(self, inequality.lorenz, start, t, shape=(2, corners))
         return curves[..., 0, :], curves[..., 1, :]
 
     def top_share(self, fraction: float, start: Any = None, t: ArrayLike | None = None) -> Any:
-        """Return the share of all wealth that the richest ``fraction`` hold: 0.01 is the top 1%."""
+        """Return the share of all wealth that the richest hold.
+
+        A state that straddles the cut is split. It sorts the wealth of all the states. Along a
+        transition it guards the tail as :meth:`moments` does.
+
+        See :doc:`Section 7.3 </notebooks/07_3_top_wealth>`.
+
+        Parameters
+        ----------
+        fraction : float
+            The size of the group, from 0 to 1: 0.01 is the top 1%.
+        start : int, array_like or Chain, optional
+            The index of a state (one for each axis), a distribution over the states, or a chain
+            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
+            state.
+        t : float or sequence of float, optional
+            One time or several, in any order, and none negative. The unit is that of the drift.
+
+        Returns
+        -------
+        float or ndarray, shape (len(t),)
+            The share at each time, as a fraction and not a percentage.
+
+        Raises
+        ------
+        ValueError
+            If only one of ``start`` and ``t`` is given, the mean wealth is not positive, or there
+            are more than 1e8 states.
+
+        Examples
+        --------
+        >>> from taulib import Diffusion, Wealth
+        >>> wealth = Wealth(Diffusion(2, drift=0, variance=1), payoff=[1, 3])
+        >>> round(wealth.top_share(0.1), 12)
+        0.15
+        """
         fraction = checks.real("fraction", fraction)
         if not 0 <= fraction <= 1:
             raise ValueError(f"fraction must be from 0 to 1, got {fraction}")
