@@ -6,6 +6,7 @@ import sys
 
 import nbformat
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 from chapters import ROOT
 from translator import FormError, Translator, read
@@ -169,7 +170,9 @@ def build(folder, *cells):
     """Build a book of a plain notebook, a Markdown page and a notebook of these cells."""
     for name in "book/_ext", "book/_static":
         shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "_config.yml", folder)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    del config["sphinx"]["local_extensions"]["downloads"]  # there is no package to make a wheel of
+    (folder / "_config.yml").write_text(yaml.safe_dump(config))
     (folder / "book/references.bib").write_text(BIBLIOGRAPHY)
     (folder / "book/references.md").write_text("# References\n\n```{bibliography}\n```\n")
     (folder / "book/index.md").write_text("# Front\n")
