@@ -18,7 +18,10 @@ class _ContextPerThread(threading.local):
         self.context = mpmath.MPContext()
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self.context, name)
+        value = getattr(self.context, name)
+        if callable(value):  # a function never changes, and is found sooner here next time
+            setattr(self, name, value)
+        return value
 
 
 mp = _ContextPerThread()  # use it only inside one of the blocks below
@@ -27,7 +30,7 @@ mp = _ContextPerThread()  # use it only inside one of the blocks below
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Work in ``mp`` to that many bits."""
-    with mp.context.workprec(bits):
+    with mp.workprec(bits):
         yield
 
 
