@@ -27,13 +27,18 @@ def iterate(A: Floats, first: Floats, forcing: Floats) -> Floats:
     if k == 0:
         return path
     batch = max(1, min(steps, WORKSPACE // (2 * k * k)))
+    # LAPACK stores each column of the banded matrix from its diagonal down. So the coefficient of
+    # x[t][column] in the equation for x[t+1][row] lies k + row - column places down its column.
     band = np.zeros((batch + 1, k, 2 * k))
     row, column = np.indices((k, k))
+    depth = k + row - column
     for start in range(0, steps, batch):
         piece = path[start : start + batch + 1]
         length = len(piece) - 1
-        if A.ndim == 3 or start == 0:
-            band[:length, column, k + row - column] = -(A[start:][:length] if A.ndim == 3 else A)
+        if A.ndim == 3:
+            band[:length, column, depth] = -A[start : start + length]
+        elif start == 0:  # one matrix serves every batch
+            band[:length, column, depth] = -A
         matrix = band[: length + 1].reshape(-1, 2 * k).T
         solved, _ = scipy.linalg.lapack.dtbtrs(matrix, piece.reshape(-1, 1), uplo="L", diag="U")
         piece[:] = solved.reshape(piece.shape)

@@ -1,7 +1,5 @@
 """Where the eigenvalues of a matrix lie beside the unit circle."""
 
-import contextlib
-
 import numpy as np
 import scipy
 
@@ -56,19 +54,26 @@ class Roots:
         """A point of the unit circle that is an eigenvalue to rounding, if there is one."""
         scale = max(1.0, np.abs(self.A).max())  # SciPy's eig mishandles extreme magnitudes
         roots, left, right = scipy.linalg.eig(self.A / scale, left=True)
-        roots, overlap = roots * scale, np.abs(np.sum(left.conj() * right, axis=0))
-        distance, reach = np.abs(np.abs(roots) - 1), SUSPECT * self.rounding * scale
+        roots = roots * scale
+        overlap = np.abs(np.sum(left.conj() * right, axis=0))  # 1 over each condition number
+        distance = np.abs(np.abs(roots) - 1)
+        reach = SUSPECT * self.rounding * scale
         near = roots[(distance < SUSPECT_DISTANCE) & (distance * overlap < reach)]
-        near = near[near.imag >= 0]
-        points = np.unique(np.where(near.imag, near / np.abs(near), np.sign(near.real)))
-        return next((z for z in points if is_root(self.A, z, self.rounding)), None)
+        near = near[near.imag >= 0]  # one of each conjugate pair
+        on_circle = np.where(near.imag, near / np.abs(near), np.sign(near.real))
+        for z in np.unique(on_circle):
+            if is_root(self.A, z, self.rounding):
+                return z
+        return None
 
     def verdict(self, zeros: int = 0) -> str:
         """Return the word for these roots, together with that many roots at zero."""
         if self.unit is not None:
             return "marginal"
         inside = np.abs(self.values) < 1
-        return "stable" if inside.all() else "saddle" if zeros or inside.any() else "unstable"
+        if inside.all():
+            return "stable"
+        return "saddle" if zeros or inside.any() else "unstable"
 
     def count_stable(self, wanted: str) -> int:
         """Count the roots inside the circle, unless a unit root leaves no answer."""
@@ -91,12 +96,19 @@ def split(A: Floats, units: Floats, stable: int) -> tuple[Floats, Floats, Floats
     T, Q, s = scipy.linalg.schur(B, sort=lambda real, imag: abs(complex(real, imag)) <= 1)
     if s != stable:
         raise ValueError("A's roots are too sensitive to rounding to split at the unit circle")
-    Q, size, error = Q[np.argsort(order)], s * (len(T) - s), 0.0
-    if size:
-        first = np.arange(len(T)) < s
-        separation = scipy.linalg.lapack.dtrsen(first, T, T, "V", 0, 2 * size, size)[-2]
-        error = 100 * ROUNDING * np.abs(T).max() / max(separation, ROUNDING)  # with a margin
-    return T, units[:, None] * Q, Q.T / units, min(LEAST_ERROR + error, MOST_ERROR)
+    Q = Q[np.argsort(order)]
+    return T, units[:, None] * Q, Q.T / units, _subspace_error(T, stable)
+
+
+def _subspace_error(T: Floats, stable: int) -> float:
+    """Estimate the error in the stable subspace, from the separation of T's two blocks."""
+    size = stable * (len(T) - stable)
+    if not size:
+        return LEAST_ERROR
+    in_first_block = np.arange(len(T)) < stable
+    separation = scipy.linalg.lapack.dtrsen(in_first_block, T, T, "V", 0, 2 * size, size)[-2]
+    error = 100 * ROUNDING * np.abs(T).max() / max(separation, ROUNDING)  # with a margin
+    return min(LEAST_ERROR + error, MOST_ERROR)
 
 
 def _orthonormal(basis: Floats) -> Floats:
@@ -121,7 +133,31 @@ def _unmixed(basis: Floats, units: Floats) -> Floats:
 
 def _miss(A: Floats, Z: Floats) -> float:
     """Return how far A moves orthonormal columns out of their span, beside its own size."""
-    return np.abs(A @ Z - Z @ (Z.T @ A @ Z)).max(initial=0) / (np.abs(A).sum(axis=0).max() or 1)
+    outside = A @ Z - Z @ (Z.T @ A @ Z)
+    norm = np.abs(A).sum(axis=0).max()
+    return np.abs(outside).max(initial=0) / (norm or 1)
+
+
+def _stable_columns(A: Floats, units: Floats, stable: int) -> Floats:
+    """Return a basis of the stable subspace, found in these units."""
+    _, basis, _, _ = split(A, units, stable)
+    return basis[:, :stable]
+
+
+def _in_natural_units(A: Floats, balanced_units: Floats, stable: int) -> Floats | None:
+    """Return a basis found in the natural units, if it is invariant and stable in LAPACK's."""
+    natural_units = _units.natural(A, np.zeros(len(A)))
+    B = _units.rescaled(A, balanced_units)
+    try:
+        basis = _stable_columns(A, natural_units, stable)
+        basis = _unmixed(basis, natural_units[:, None])
+        Z = _orthonormal(basis / balanced_units[:, None])
+        roots = np.linalg.eigvals(Z.T @ B @ Z)
+    except ValueError:
+        return None
+    noise = _units.SOUND * np.abs(B).sum(axis=0).max()
+    inside = np.abs(roots) < 1 + noise * np.abs(B).max()
+    return basis if inside.all() and _miss(B, Z) <= _units.SOUND else None
 
 
 def stable_subspace(A: Floats, stable: int) -> Floats:
@@ -129,12 +165,11 @@ def stable_subspace(A: Floats, stable: int) -> Floats:
 
     With no push to judge by, the first two can mistake a speck for a coupling.
     """
-    units, own = _units.balancing(A), _units.natural(A, np.zeros(len(A)))
-    B, basis = _units.rescaled(A, units), None
-    with contextlib.suppress(ValueError):
-        found = _unmixed(split(A, own, stable)[1][:, :stable], own[:, None])
-        Z, noise = _orthonormal(found / units[:, None]), _units.SOUND * np.abs(B).sum(axis=0).max()
-        inside = np.abs(np.linalg.eigvals(Z.T @ B @ Z)) < 1 + noise * np.abs(B).max()
-        basis = found if inside.all() and _miss(B, Z) <= _units.SOUND else None
-    Z = _orthonormal(split(A, units, stable)[1][:, :stable] if basis is None else basis)
-    return Z if _miss(A, Z) <= LEAST_ERROR else split(A, np.ones(len(A)), stable)[1][:, :stable]
+    balanced_units = _units.balancing(A)
+    basis = _in_natural_units(A, balanced_units, stable)
+    if basis is None:
+        basis = _stable_columns(A, balanced_units, stable)
+    Z = _orthonormal(basis)
+    if _miss(A, Z) <= LEAST_ERROR:
+        return Z
+    return _stable_columns(A, np.ones(len(A)), stable)

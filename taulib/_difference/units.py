@@ -1,6 +1,5 @@
 """Units for the variables of a linear system, so that rounding in one does not swamp another."""
 
-import contextlib
 import math
 from collections.abc import Callable
 
@@ -12,6 +11,9 @@ from .._checks import ROUNDING, Floats
 SOUND = 50 * ROUNDING  # a residual this small, beside its own terms, needs no second attempt
 PASSABLE = math.sqrt(ROUNDING)  # and one this small will do, if the second attempt is refused
 WIDEST = 500  # as a power of two: no quotient of two units can then overflow
+
+# Given units, it returns an answer, and rows x and y of it that should obey y = x @ A.T.
+Attempt = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
 
 def rescaled(A: Floats, units: Floats) -> Floats:
@@ -75,33 +77,48 @@ def _upstream(links: Floats, sizes: Floats) -> Floats:
     return np.where(np.isfinite(ceilings), ceilings, -np.inf)
 
 
-def best(A: Floats, pushes: Floats, attempt: Callable[[Floats], tuple[Floats, ...]]) -> Floats:
+def best(A: Floats, pushes: Floats, attempt: Attempt) -> Floats:
     """Return the answer from LAPACK's units if it is sound, or else the better of two.
 
-    ``attempt(units)`` returns an answer, and rows x and y that should obey ``y = x @ A.T``. No
-    fixed units suit all data: LAPACK's fail when the given ones are far off, and the natural ones
-    are only estimates.
+    No fixed units suit all data: LAPACK's fail when the given ones are far off, and the natural
+    ones are only estimates. An attempt may refuse its units, by raising ValueError.
     """
-    own = natural(A, pushes)
+    natural_units = natural(A, pushes)
 
     @np.errstate(over="ignore", invalid="ignore", divide="ignore")
-    def judged(units: Floats) -> tuple[float, Floats]:
-        """Return the worst miss in an equation, beside that equation's terms, and the answer."""
+    def judged(units: Floats) -> tuple[Floats, float]:
+        """Return the answer in these units, and its residual."""
         answer, x, y = attempt(units)
-        terms = (np.abs(x) @ np.abs(A).T + np.abs(y)).max(axis=0, initial=0)
-        terms += own * np.max(pushes / own)  # a variable that should be zero has no terms
-        misses = np.abs(y - x @ A.T).max(axis=0, initial=0)
-        return np.nan_to_num(np.max(misses / terms, where=misses != 0, initial=0), nan=1), answer
+        expected_sizes = natural_units * np.max(pushes / natural_units)
+        return answer, _residual(A, x, y, expected_sizes)
 
-    defect, answer = math.inf, pushes  # a placeholder, which any attempt beats
-    with contextlib.suppress(ValueError):
-        defect, answer = judged(balancing(A))
-    if defect <= SOUND * len(A):
-        return answer
     try:
-        second_defect, second = judged(own)
+        first, first_residual = judged(balancing(A))
     except ValueError:
-        if defect >= PASSABLE:
-            raise
-        return answer
-    return second if second_defect < defect else answer
+        first = None
+    if first is None:
+        second, _ = judged(natural_units)
+        return second
+    if first_residual <= SOUND * len(A):
+        return first
+
+    try:
+        second, second_residual = judged(natural_units)
+    except ValueError:
+        if first_residual < PASSABLE:
+            return first
+        raise
+    return second if second_residual < first_residual else first
+
+
+def _residual(A: Floats, x: Floats, y: Floats, expected_sizes: Floats) -> float:
+    """Return the worst residual of an equation in y = x @ A.T, relative to that equation's terms.
+
+    This is a componentwise backward error. A variable that should be zero has no terms, so its
+    expected size counts as one.
+    """
+    residuals = np.abs(y - x @ A.T).max(axis=0, initial=0)
+    terms = np.abs(x) @ np.abs(A).T + np.abs(y)
+    scales = terms.max(axis=0, initial=0) + expected_sizes
+    worst = np.max(residuals / scales, where=residuals != 0, initial=0)
+    return np.nan_to_num(worst, nan=1)  # an answer that has overflowed is wholly wrong

@@ -36,16 +36,28 @@ def discretise(
             f"drift = {drift} and variance = {variance} on a step of {step} give rates that do "
             "not fit in float64; rescale space or time"
         )
+
+    # The fast rate is that of a step with the drift. The response is the derivative of
+    # log(fast / slow) in the size of the cell Péclet number.
     size = abs(peclet)
     if scheme == "fitted":
         fast = base * (size / -math.expm1(-size) if size else 1)
-        slow, decay, response, inset = fast * math.exp(-size), size, 1.0, step / 2
+        slow = fast * math.exp(-size)
+        log_ratio = size
+        response = 1.0
+        inset = step / 2  # the states are the centres of cells
     else:
         fast = base + abs(drift) / step
-        slow, decay, response, inset = base, math.log1p(size), 1 / (1 + size), 0.0
-    axis = Axis(n, fast, slow, abs(drift) / step, decay)
-    slopes = 2 * step / variance * response, -peclet * response / variance
-    return axis.mirrored() if drift < 0 else axis, Mesh(lower + inset, upper - inset, step, *slopes)
+        slow = base
+        log_ratio = math.log1p(size)
+        response = 1 / (1 + size)
+        inset = 0.0
+    axis = Axis(n, fast, slow, abs(drift) / step, log_ratio)
+    if drift < 0:
+        axis = axis.mirrored()
+    by_drift = 2 * step / variance * response
+    by_variance = -peclet * response / variance
+    return axis, Mesh(lower + inset, upper - inset, step, by_drift, by_variance)
 
 
 class Grid(Lattice):
@@ -65,13 +77,13 @@ class Grid(Lattice):
 
     def tabulate(self, payoff: Callable[..., Any]) -> Floats:
         """Return a function of the coordinates at every state."""
-        d, values = len(self.shape), checks.reals("payoff", payoff(*np.ix_(*self.points())))
-        spanned = (1,) * (d - values.ndim) + values.shape
+        d = len(self.shape)
+        values = checks.reals("payoff", payoff(*np.ix_(*self.points())))
+        spanned = (1,) * (d - values.ndim) + values.shape  # as broadcasting reads it
         if values.ndim > d or any(spanned[r] not in (1, self.shape[r]) for r in range(d)):
             raise ValueError(f"payoff must return shape {self.shape}, got {values.shape}")
-        if values.ndim < d and any(
-            self.shape.count(m) > spanned.count(m) for m in {*spanned} - {1}
-        ):
+        fits_other_axes = any(self.shape.count(m) > spanned.count(m) for m in spanned if m > 1)
+        if values.ndim < d and fits_other_axes:
             checks.warn(
                 f"payoff returned shape {values.shape}, which is read along the last axes of "
                 f"{self.shape}; to mean others, keep the shapes of the grids, without ravel()"
@@ -80,12 +92,13 @@ class Grid(Lattice):
 
     def means(self) -> list[float]:
         """Return the stationary mean of each coordinate, measured from its likelier end."""
-        return [
-            mesh.first + mesh.step * axis.cumulants()[0]
-            if axis.log_ratio <= 0 or axis.n == 1
-            else mesh.last - mesh.step * axis.mirrored().cumulants()[0]
-            for axis, mesh in zip(self.axes, self.meshes, strict=True)
-        ]
+        means = []
+        for axis, mesh in zip(self.axes, self.meshes, strict=True):
+            if axis.log_ratio <= 0 or axis.n == 1:
+                means.append(mesh.first + mesh.step * axis.cumulants()[0])
+            else:
+                means.append(mesh.last - mesh.step * axis.mirrored().cumulants()[0])
+        return means
 
     def cumulants(self, order: int, prices: Floats, power: int) -> Floats:
         """Return a cumulant of each axis's state, times that power of the worth of one step."""

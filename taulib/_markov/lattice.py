@@ -95,23 +95,35 @@ class Lattice:
 
     def evolve(self, start: Start, times: Floats, methods: Sequence[Method] = ()) -> Floats:
         """Return the laws at these times as rows, by each axis's method or by the fast one."""
-        pairs = list(zip(self.axes, methods or [transient.evolve] * len(self.axes), strict=True))
+        methods = methods or [transient.evolve] * len(self.axes)
         if start.independent:
-            laws = (move(axis, start.rows(r), times) for r, (axis, move) in enumerate(pairs))
-            result = next(laws)[:, 0]
-            for law in laws:
-                size = result.shape[1] * law.shape[2]
-                result = (result[:, :, None] * law).reshape(len(times), size)
-            return result
-        result = np.empty((len(times), self.size))
+            return self._evolve_product(start, times, methods)
+        return self._evolve_joint(start, times, methods)
+
+    def _evolve_product(self, start: Start, times: Floats, methods: Sequence[Method]) -> Floats:
+        """Move each axis's own law, and take their tensor product at each time."""
+        result = methods[0](self.axes[0], start.rows(0), times)[:, 0]
+        for r in range(1, len(self.axes)):
+            laws = methods[r](self.axes[r], start.rows(r), times)
+            size = result.shape[1] * self.shape[r]
+            result = (result[:, :, None] * laws).reshape(len(times), size)
+        return result
+
+    def _evolve_joint(self, start: Start, times: Floats, methods: Sequence[Method]) -> Floats:
+        """Move the whole law along one axis after another, as the axes' generators commute."""
         # A method that pays for each unit of time goes on from the time before. At a late time none
         # does, and beginning afresh keeps errors from piling up.
-        slow = [r for r, (_, move) in enumerate(pairs) if move is not transient.evolve]
-        law, now, afresh = start.joint, 0.0, self.late(start, times, slow)
+        slow = [r for r, move in enumerate(methods) if move is not transient.evolve]
+        afresh = self.late(start, times, slow)
+        result = np.empty((len(times), self.size))
+        law, now = start.joint, 0.0
         for place in np.argsort(times):
             if afresh[place]:
                 law, now = start.joint, 0.0
-            for axis, move in reversed(pairs):  # each pass moves the last axis to the front
-                law = move(axis, law.reshape(-1, axis.n), times[[place]] - now)[0].T
-            result[place], now = law.ravel(), times[place]
+            duration = times[[place]] - now
+            for axis, move in zip(self.axes[::-1], methods[::-1], strict=True):
+                law = move(axis, law.reshape(-1, axis.n), duration)[0]
+                law = law.T  # this brings the last axis to the front
+            result[place] = law.ravel()
+            now = times[place]
         return result

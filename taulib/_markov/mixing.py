@@ -20,13 +20,15 @@ def time(lattice: Lattice, start: Start, tol: float) -> float:
     """Find it by bisection, since the total variation distance never increases."""
     seconds = TRIALS * lattice.size * transient.SECONDS_PER_STATE
     checks.announce("the mixing time", seconds, "second_eigenvalue() gives the final rate at once")
-    limit, discrete = outer([axis.stationary() for axis in lattice.axes]).ravel(), lattice.discrete
+    limit = outer([axis.stationary() for axis in lattice.axes]).ravel()
+    discrete = lattice.discrete
     if discrete:
         tol += 4 * checks.ROUNDING  # a walk can land on tol exactly
 
     def mixed(t: float) -> bool:
         law = lattice.evolve(start, np.array([t], dtype=float))[0]
-        return bool(min(np.abs(law - limit).sum() / 2, 1) <= tol)
+        distance = min(np.abs(law - limit).sum() / 2, 1)
+        return bool(distance <= tol)
 
     if mixed(0):
         return 0 if discrete else 0.0
@@ -38,5 +40,8 @@ def time(lattice: Lattice, start: Start, tol: float) -> float:
         return math.inf
     while high - low > (1 if discrete else RESOLUTION * high):
         middle = (low + high) // 2 if discrete else (low + high) / 2
-        low, high = (low, middle) if mixed(middle) else (middle, high)
+        if mixed(middle):
+            high = middle
+        else:
+            low = middle
     return high

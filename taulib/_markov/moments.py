@@ -23,7 +23,7 @@ def centred(values: Floats, laws: Floats) -> Floats:
 
 
 def both(values: Floats, laws: Floats) -> Floats:
-    """Return (6.13) and (6.14) likewise, the latter about the mean so that nothing cancels."""
+    """Return the mean (6.13) and the variance (6.14), under one law or under each row."""
     with np.errstate(over="ignore"):  # a mean may be wanted whose variance overflows
         variances = np.sum((np.sqrt(laws) * centred(values, laws)) ** 2, axis=-1)
     return np.array([np.sum(values * laws, axis=-1), variances])
@@ -31,10 +31,17 @@ def both(values: Floats, laws: Floats) -> Floats:
 
 def of_coordinate(grid: Grid, start: Start, r: int, x: Floats, times: Floats) -> Floats:
     """Return the mean and the variance at each time of coordinate r, whose points are x."""
-    line, first = Lattice([grid.axes[r]]), Start((len(x),), factors=list(start.rows(r)))
-    result = both(x, line.evolve(first, times))
-    narrow = np.flatnonzero(result[1] * LEVERAGE < (x[-1] - x[0]) ** 2)
-    need = weighted.Need(lambda law: [(np.abs(centred(x, law)), 2)], LEVERAGE, SECONDS)
-    for k, law in weighted.laws(line, first, times[narrow], need):
+    line = Lattice([grid.axes[r]])
+    line_start = Start((len(x),), factors=list(start.rows(r)))
+    result = both(x, line.evolve(line_start, times))
+
+    def weights(law: Floats) -> list[weighted.Weight]:
+        """The variance is the mean square of the distance from the mean."""
+        return [(np.abs(centred(x, law)), 2)]
+
+    variances, length = result[1], x[-1] - x[0]
+    narrow = np.flatnonzero(variances * LEVERAGE < length**2)
+    need = weighted.Need(weights, LEVERAGE, budget=SECONDS)
+    for k, law in weighted.laws(line, line_start, times[narrow], need):
         result[:, narrow[k]] = both(x, law)
     return result

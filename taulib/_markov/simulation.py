@@ -37,16 +37,18 @@ def _follow(axis: Axis, states: Ints, times: Floats, rng: np.random.Generator) -
     result = np.empty((len(times), size), dtype=np.int64)
     now = 0.0
     for place in np.argsort(times):
-        elapsed, now = times[place] - now, times[place]
+        elapsed = times[place] - now
+        now = times[place]
         if axis.discrete and elapsed < MOST_TRIALS:
             jumps = rng.binomial(int(elapsed), min(rate, 1), size)
         else:
             jumps = rng.poisson(rate * elapsed, size)
         done, most = 0, int(jumps.max())
         while done < most:
-            rows = 1 << (min(max(1, WORKSPACE // size), most - done).bit_length() - 1)
+            room = min(max(1, WORKSPACE // size), most - done)
+            rows = 2 ** (room.bit_length() - 1)  # the largest power of two that fits
             moves = 2 * (rng.random((rows, size)) < axis.up / rate) - 1
-            moves *= done + np.arange(rows)[:, None] < jumps
+            moves *= done + np.arange(rows)[:, None] < jumps  # a path stops after its own count
             states = _apply(moves, states, axis.n - 1)
             done += rows
         result[place] = states

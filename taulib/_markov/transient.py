@@ -70,7 +70,10 @@ def log_growth(axis: Axis, times: Floats) -> Floats:
 
 
 def late(axis: Axis, laws: Floats, times: Floats) -> np.ndarray:
-    """Say at which times :func:`evolve` is relatively accurate, and at which nothing is left."""
+    """Return two masks of the times, which then need no slow method.
+
+    At a *faded* time :func:`evolve` is relatively accurate. At a *swept* one the law is stationary.
+    """
     if axis.n == 1:
         return np.array([times >= 0, times < 0])
     if axis.log_ratio > 0:
@@ -98,16 +101,20 @@ def march(
     The late times need no such method, however late they are.
     """
     faded, swept = late(axis, laws, times)
-    mass, result = laws.sum(axis=-1), np.empty((len(times), *laws.shape))
+    mass = laws.sum(axis=-1)
+    result = np.empty((len(times), *laws.shape))
     if faded.any():
         result[faded] = evolve(axis, laws, times[faded])
     result[swept] = mass[:, None] * axis.stationary()
-    early, law, now = np.flatnonzero(~(faded | swept)), laws.T, 0.0
+
+    early = np.flatnonzero(~(faded | swept))
+    law, now = laws.T, 0.0
     for place in early[np.argsort(times[early])]:
         if times[place] > now:
-            law, now = advance(law, times[place] - now), times[place]
+            law = advance(law, times[place] - now)
+            now = times[place]
             found = law.sum(axis=0)
-            law = law * (mass / np.where(found > 0, found, 1))
+            law = law * (mass / np.where(found > 0, found, 1))  # undo any drift in the mass
         result[place] = law.T
     return result
 

@@ -16,6 +16,7 @@ import numpy as np
 from .. import _checks as checks
 from .._checks import Floats
 from . import contour, transient, uniformisation
+from .axis import Axis
 from .lattice import Lattice, Method
 from .start import Start
 
@@ -47,7 +48,8 @@ class Route(NamedTuple):
 
 def laws(lattice: Lattice, start: Start, times: Floats, need: Need) -> Iterator[tuple[int, Floats]]:
     """Yield each time's place and its law, flattened."""
-    order, batch = np.argsort(times), max(1, WORKSPACE // lattice.size)
+    order = np.argsort(times)
+    batch = max(1, WORKSPACE // lattice.size)
     for first in range(0, len(order), batch):
         places = order[first : first + batch]
         yield from zip(places, _tested(lattice, start, times[places], need), strict=True)
@@ -55,7 +57,8 @@ def laws(lattice: Lattice, start: Start, times: Floats, need: Need) -> Iterator[
 
 def exactly(lattice: Lattice, start: Start, times: Floats) -> Floats:
     """Return the laws with every entry relatively accurate."""
-    routes = _routes(lattice, start, times, np.full(len(lattice.axes), math.inf), math.inf)
+    rises = np.full(len(lattice.axes), math.inf)  # only uniformisation serves such a weight
+    routes = _routes(lattice, start, times, rises, budget=math.inf)
     advice = "evolve(start, t) is fast, with an absolute error, and Wealth guards its own tails"
     checks.announce("relative=True", sum(route.seconds for route in routes), advice)
     return lattice.evolve(start, times, [route.method for route in routes])
@@ -64,29 +67,37 @@ def exactly(lattice: Lattice, start: Start, times: Floats) -> Floats:
 def _tested(lattice: Lattice, start: Start, times: Floats, need: Need) -> Floats:
     """Return the laws at ascending times, redoing those that fail with ever steeper slopes."""
     found = lattice.evolve(start, times)
-    failed = [k for k, law in enumerate(found) if times[k] and not _harmless(need, law)]
+    failed = [k for k, law in enumerate(found) if times[k] > 0 and not _harmless(need, law)]
     if not failed:
         return found
-    rises = np.maximum(*(_rises(lattice, need, found[k]) for k in (failed[0], failed[-1])))
+
+    rises = _rises(lattice, need, found[failed[0]])
+    if len(failed) > 1:  # the earliest and the latest law stand for those between
+        rises = np.maximum(rises, _rises(lattice, need, found[failed[-1]]))
     while failed:
         routes = _routes(lattice, start, times[failed], rises, need.budget)
         methods, slopes, costs = zip(*routes, strict=True)
-        if sum(costs) > need.budget:
+        seconds = sum(costs)
+        if seconds > need.budget:
             break
         advice = "use fewer states, with scheme='fitted', or a payoff that varies less steeply"
-        checks.announce("this transition, with its tails,", sum(costs), advice)
+        checks.announce("this transition, with its tails,", seconds, advice)
         found[failed] = lattice.evolve(start, times[failed], methods)
         failed = [k for k in failed if not _served(lattice, need, found[k], slopes)]
-        rises = 2 * rises + FLAT / 2
+        rises = 2 * rises + FLAT / 2  # the second term lifts an axis that seemed flat
     return found
 
 
 def _harmless(need: Need, law: Floats) -> bool:
     """Say whether no weight is anywhere so far above its mean as to magnify an absolute error."""
-    return all(
-        not size.any() or law @ (size / size.max()) ** power * need.leverage >= 1
-        for size, power in need.weights(law)
-    )
+    for size, power in need.weights(law):
+        largest = size.max()
+        if largest == 0:
+            continue
+        mean_over_largest = law @ (size / largest) ** power
+        if not mean_over_largest * need.leverage >= 1:
+            return False
+    return True
 
 
 def _rises(lattice: Lattice, need: Need, law: Floats) -> Floats:
@@ -94,7 +105,8 @@ def _rises(lattice: Lattice, need: Need, law: Floats) -> Floats:
     rises = np.zeros(len(lattice.axes))
     for size, power in need.weights(law):
         usual = (law @ np.sqrt(size)) ** 2  # the root tames the noise in the law's tail
-        logs = np.log(size + (usual or size.max() * checks.ROUNDING or 1))
+        floor = usual or size.max() * checks.ROUNDING or 1  # the first of these that is not zero
+        logs = np.log(size + floor)
         ranges = [np.ptp(lines, axis=1).max() for lines in lattice.lines(logs)]
         rises = np.maximum(rises, power * np.array(ranges))
     return rises
@@ -104,36 +116,61 @@ def _routes(
     lattice: Lattice, start: Start, times: Floats, rises: Floats, budget: float
 ) -> list[Route]:
     """Return the cheapest route for each axis, given how far the weights rise along it."""
-    routes, steep = [Route(transient.evolve, 0, 0)] * len(rises), np.flatnonzero(rises >= FLAT)
-    for r in steep.tolist():
-        axis, rows, slope = lattice.axes[r], start.rows(r), rises[r] / lattice.shape[r]
-        early = times[~lattice.late(start, times, [r] if start.independent else steep.tolist())]
-        stepping = uniformisation.seconds(axis, rows, early)
-        usable = axis.n >= 3 and slope <= STEEPEST
-        integrating = contour.seconds(axis, rows, early, slope) if usable else math.inf
-        if budget == math.inf and TRIES * integrating >= min(stepping, uniformisation.MAX_SECONDS):
-            uniformisation.permit(axis, rows, early)
-        if TRIES * integrating < stepping:
-            routes[r] = Route(partial(contour.evolve, slope=slope), slope, integrating)
-        else:
-            routes[r] = Route(uniformisation.evolve, math.inf, stepping)
+    routes = [Route(transient.evolve, slope=0, seconds=0)] * len(rises)
+    steep = np.flatnonzero(rises >= FLAT).tolist()
+    for r in steep:
+        moving_together = [r] if start.independent else steep
+        early = times[~lattice.late(start, times, moving_together)]  # a late time costs nothing
+        slope = rises[r] / lattice.shape[r]
+        routes[r] = _cheaper(lattice.axes[r], start.rows(r), early, slope, budget)
     return routes
+
+
+def _cheaper(axis: Axis, rows: Floats, times: Floats, slope: float, budget: float) -> Route:
+    """Choose between the contour and uniformisation, or refuse if both would take too long."""
+    stepping = uniformisation.seconds(axis, rows, times)
+    integrating = math.inf
+    if axis.n >= 3 and slope <= STEEPEST:
+        integrating = contour.seconds(axis, rows, times, slope)
+
+    no_quick_contour = TRIES * integrating >= min(stepping, uniformisation.MAX_SECONDS)
+    if no_quick_contour and budget == math.inf:  # with a budget, the fast law is kept instead
+        uniformisation.permit(axis, rows, times)
+    if TRIES * integrating < stepping:
+        return Route(partial(contour.evolve, slope=slope), slope, integrating)
+    return Route(uniformisation.evolve, math.inf, stepping)
 
 
 @np.errstate(divide="ignore")
 def _served(lattice: Lattice, need: Need, law: Floats, slopes: Sequence[float]) -> bool:
-    """Say whether each weight has nearly the mean of the least one above it with these slopes."""
-    for size, power in need.weights(law) if min(slopes) < math.inf else []:
-        logs = power * np.log(size)
-        terms, bounds = logs + np.log(law), _envelope(lattice, logs, slopes) + np.log(law)
-        top = bounds.max()
-        if top > -math.inf and np.exp(bounds - top).sum() > SLACK * np.exp(terms - top).sum():
+    """Say whether routes with these slopes have left the mean of every weight its digits.
+
+    Their error is small beside the mean of the weight's envelope. So that mean must not be far
+    above the weight's own.
+    """
+    if min(slopes) == math.inf:  # every entry is relatively accurate
+        return True
+    log_law = np.log(law)
+    for size, power in need.weights(law):
+        log_weight = power * np.log(size)
+        log_terms = log_weight + log_law
+        log_bounds = _envelope(lattice, log_weight, slopes) + log_law
+        largest = log_bounds.max()  # taken out of both sums, so that neither overflows
+        if largest == -math.inf:
+            continue
+        mean = np.exp(log_terms - largest).sum()
+        envelope_mean = np.exp(log_bounds - largest).sum()
+        if envelope_mean > SLACK * mean:
             return False
     return True
 
 
 def _envelope(lattice: Lattice, logs: Floats, slopes: Sequence[float]) -> Floats:
-    """Return the least function above ``logs`` that has at most these slopes along the axes."""
+    """Return the least function above ``logs`` that has at most these slopes along the axes.
+
+    Along one axis this Lipschitz envelope is the maximum over j of logs[j] - slope * |i - j|.
+    A running maximum covers j <= i, and another from the far end covers j >= i.
+    """
     envelope = logs.copy()
     for lines, slope in zip(lattice.lines(envelope), slopes, strict=True):
         if slope < math.inf:

@@ -120,7 +120,7 @@ class End:
         excess = (max if rank == 1 else min)(self.eps, self.phi) - 1
         half_gap = abs(self.eps / 2 - self.phi / 2)
 
-        def mixing(b: float) -> float:
+        def mixing(b: float) -> float:  # the smaller end entry over the larger, in size
             return b / (half_gap + math.hypot(half_gap, b)) if half_gap else 1.0
 
         def inside(theta: float) -> tuple[float, float]:  # a - 1 and b
@@ -140,17 +140,24 @@ class End:
         def mismatch(rise: float, b: float) -> float:
             return rise - excess - sign * b * mixing(b)
 
-        above = count_above_two(n, self.eps, self.phi)
-        if rank <= above:
-            x = _crossing(lambda x: mismatch(*beyond(x)), max(0, excess - 2 / m), excess + 1 / m, n)
-            value, theta, b = 2 + x * (x / (1 + x)), math.log1p(x), beyond(x)[1]
+        outside = rank <= count_above_two(n, self.eps, self.phi)
+        if outside:
+            low, high = max(0, excess - 2 / m), excess + 1 / m
+            x = _crossing(lambda x: mismatch(*beyond(x)), low, high, n)
+            theta = math.log1p(x)
+            value = 2 + x * (x / (1 + x))  # 2 cosh(theta)
+            _, b = beyond(x)
         else:
             theta = _crossing(lambda theta: -mismatch(*inside(theta)), 0, EDGE_BRACKET / n, n)
-            value, b = 2 * math.cos(theta), inside(theta)[1]
+            value = 2 * math.cos(theta)
+            _, b = inside(theta)
         if rank == 2:
             value = min(value, self.edge(1).value)  # rounding must not swap two close outliers
-        first, last = (1.0, mixing(b)) if (self.eps >= self.phi) == (rank == 1) else (mixing(b), 1)
-        return Edge(value, theta, rank <= above, first, sign * last)
+
+        # Rank 1 is largest at the larger corner, and rank 2 at the other.
+        largest_at_first = (self.eps >= self.phi) == (rank == 1)
+        first, last = (1.0, mixing(b)) if largest_at_first else (mixing(b), 1.0)
+        return Edge(value, theta, outside, first, sign * last)
 
     def edge_vector(self, edge: Edge) -> Floats:
         """Interpolate between the end entries: (4.4), (4.6) or (4.8), without cancellation."""

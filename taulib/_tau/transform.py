@@ -1,14 +1,19 @@
 """Products with the matrix V of eigenvectors, in O(n log n). Section 7.1 derives the method.
 
-A bulk eigenvector is a wave, so its product with x is a value of x's Fourier transform. One FFT
-gives that transform on an even grid, and a short window interpolates it to each wave's frequency.
-Dividing x by the window's own transform beforehand makes the interpolation exact to rounding.
+A bulk eigenvector is a wave, so its product with x comes from x's Fourier transform at the wave's
+angle theta. The angles are unevenly spaced, which makes V.T @ x a nonuniform FFT, of type 2:
+
+1. Deconvolve: divide x by the Fourier transform of a short Kaiser-Bessel window.
+2. Pad with zeros to at least twice the length, and take one FFT. Its angles are the *grid*.
+3. Interpolate from the grid to each theta with that window. Step 1 makes this exact to rounding.
+
+V @ c takes the transposes of these steps in reverse order: a nonuniform FFT of type 1.
 """
 
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -19,124 +24,204 @@ from .._checks import Floats, Ints
 from .spectrum import Spectrum
 
 TAPS = 16  # the width of the window, in steps of the grid; each gains nearly one digit
-LOW, HIGH = TAPS // 2 - 1, TAPS // 2  # steps by which it may overhang the frequencies 0 and pi
-SHAPE = 2.32 * TAPS  # of the Kaiser-Bessel window: its transform dies just before the first alias
+BELOW = TAPS // 2 - 1  # steps by which the window may overhang the angle 0
+ABOVE = TAPS // 2  # and the angle pi
+SHAPE = 2.32 * TAPS  # the window's beta: its transform dies just before the first alias
 DEGREE = 14  # of the polynomials that give the window to rounding, between two steps
 DENSE = 200  # up to this size, a product with V itself is quicker than the FFTs
 WORKSPACE = 2**17  # entries that go through an FFT at once, so that they stay in the cache
 ROWS = 2**15  # planned at once; freeing that much keeps glibc from trimming its heap at each call
 SECONDS_PER_ENTRY = 5e-7
 
+# The transform of real data is mirrored about the angles 0 and pi: its real part is even there,
+# and its imaginary part odd. These are the grid points whose images lie in the two overhangs.
+MIRRORED_BELOW = slice(BELOW, 0, -1)
+MIRRORED_ABOVE = slice(-2, -2 - ABOVE, -1)
+EVEN, ODD = 1, -1
 
-@cache
-def _window() -> Floats:
-    """Return the window on each of its steps as a column of coefficients, for s from -1 to 1."""
 
-    def values(s: Floats) -> Floats:
-        y = ((s[:, None] + 1) / 2 + LOW - np.arange(TAPS)) * (2 / TAPS)
-        root = np.sqrt(1 - y * y)
-        return scipy.special.i0e(SHAPE * root) * np.exp(-SHAPE * y * y / (1 + root))
+def seconds(n: int, entries: int) -> float:
+    """Estimate how long it takes to make the plan for size n, and transform that many entries."""
+    planning = 2 * n  # it costs as much as two vectors
+    return (planning + entries) * SECONDS_PER_ENTRY
 
-    s = chebyshev.chebpts1(4 * DEGREE)
-    return polynomial.polyfit(s, values(s), DEGREE)
+
+def _window(y: Floats) -> Floats:
+    """Return the Kaiser-Bessel window I0(SHAPE sqrt(1 - y^2)), times exp(-SHAPE), for |y| <= 1."""
+    root = np.sqrt(1 - y * y)
+    exponent = -SHAPE * y * y / (1 + root)  # SHAPE * (root - 1), without cancellation
+    return scipy.special.i0e(SHAPE * root) * np.exp(exponent)
 
 
 def _window_transform(frequency: Floats) -> Floats:
-    """Return the Fourier transform of that window, which also carries the factor exp(-SHAPE)."""
+    """Return the window's Fourier transform, at frequencies in radians for each step."""
     square = (TAPS / 2 * frequency) ** 2
     root = np.sqrt(SHAPE**2 - square)
-    return TAPS / (2 * root) * np.exp(-square / (SHAPE + root))
+    exponent = -square / (SHAPE + root)  # root - SHAPE, without cancellation
+    return TAPS / (2 * root) * np.exp(exponent)
 
 
-def _interpolation(bins: Ints, fractions: Floats, half: int) -> "scipy.sparse.csr_array":
-    """Return the matrix that interpolates from the grid to each point bin + fraction."""
-    taps = np.empty((len(bins), TAPS))
-    for first in range(0, len(bins), ROWS):
-        s = 2 * fractions[first : first + ROWS] - 1
-        np.matmul(polynomial.polyvander(s, DEGREE), _window(), out=taps[first : first + ROWS])
-    index: Any = np.int32 if taps.size < 2**31 else np.int64
-    columns = bins.astype(index)[:, None] + np.arange(TAPS, dtype=index)
-    parts = taps.ravel(), columns.ravel(), np.arange(0, taps.size + 1, TAPS, dtype=index)
-    return scipy.sparse.csr_array(parts, (len(bins), half + TAPS))
+@cache
+def _tap_polynomials() -> Floats:
+    """Return a column of coefficients for each tap. Polynomials are quicker than Bessel functions.
 
-
-def _bulk(spectrum: Spectrum, half: int) -> tuple[Floats, Floats, Ints, Floats]:
-    """Return each wave's eigenvalue, its weights, and its bin and fraction on the grid.
-
-    theta = (rank pi - shift) / n. Its place on the grid, and its phase at the middle entry, are
-    reduced in integers, or the far entries would lose as many digits as n has.
+    Their variable s runs from -1 to 1 as an angle moves from one grid point to the next.
     """
-    n, rank, halves = spectrum.n, np.arange(spectrum.n, 0, -1), spectrum.n // 2 * 2 + 1
+    s = chebyshev.chebpts1(4 * DEGREE)
+    fractions = (s[:, None] + 1) / 2
+    distances = fractions + BELOW - np.arange(TAPS)  # from each tap to the angle, in steps
+    return polynomial.polyfit(s, _window(distances * (2 / TAPS)), DEGREE)
+
+
+def _interpolation(bins: Ints, fractions: Floats, steps: int) -> "scipy.sparse.csr_array":
+    """Return the matrix that interpolates from the grid, with its overhangs, to bin + fraction."""
+    n = len(bins)
+    taps = np.empty((n, TAPS))
+    for first in range(0, n, ROWS):
+        rows = slice(first, first + ROWS)
+        s = 2 * fractions[rows] - 1
+        np.matmul(polynomial.polyvander(s, DEGREE), _tap_polynomials(), out=taps[rows])
+
+    index_type: Any = np.int32 if taps.size < 2**31 else np.int64
+    columns = bins.astype(index_type)[:, None] + np.arange(TAPS, dtype=index_type)
+    row_starts = np.arange(0, taps.size + 1, TAPS, dtype=index_type)
+    shape = n, BELOW + steps + 1 + ABOVE
+    return scipy.sparse.csr_array((taps.ravel(), columns.ravel(), row_starts), shape)
+
+
+class Waves(NamedTuple):
+    """The bulk eigenpairs, in the terms of the grid. The edge's places hold zero weights."""
+
+    values: Floats
+    weights: Floats  # two columns: of the real and the imaginary part of the transform at theta
+    bins: Ints  # the grid point at or below theta
+    fractions: Floats  # of a step, from there to theta
+
+
+def _waves(spectrum: Spectrum, steps: int) -> Waves:
+    """Place each wave on a grid that has this many steps from 0 to pi.
+
+    Its angle is theta = (rank pi - shift) / n. The multiples of rank are reduced in integers, or
+    the far entries would lose as many digits as n has.
+    """
+    n = spectrum.n
+    rank = np.arange(n, 0, -1)
     values, shift, phase, height = spectrum.waves(n - rank)
-    phase += (rank * halves % (4 * n) * math.pi - shift * halves) / (2 * n)
-    weights = (height * [np.sin(phase), -np.cos(phase)])[..., None]
-    bins, rest = np.divmod(rank * half, n)
-    whole, fractions = np.divmod((rest - shift * (half / math.pi)) / n, 1)
-    return values.copy(), weights, bins + whole.astype(int), fractions
+
+    # Count the entries from the middle one, whose phase is further on by (middle + 1/2) theta.
+    half_angles = 2 * (n // 2) + 1
+    phase += (rank * half_angles % (4 * n) * math.pi - shift * half_angles) / (2 * n)
+    weights = height * [np.sin(phase), -np.cos(phase)]
+
+    # On the grid, theta lies at (rank - shift / pi) * steps / n.
+    bins, remainder = np.divmod(rank * steps, n)
+    carry, fractions = np.divmod((remainder - shift * (steps / math.pi)) / n, 1)
+    bins += carry.astype(int)
+    # The values are a row of a larger table, which a copy lets go.
+    return Waves(values.copy(), weights[..., None], bins, fractions)
 
 
 class Dense:
-    """V as a stored matrix."""
+    """The plan for a small matrix: V itself. It offers what :class:`Fast` does."""
 
     def __init__(self, spectrum: Spectrum) -> None:
-        self.values, rows = spectrum.pairs(np.arange(spectrum.n))
-        self.analyse, self.synthesise = rows.__matmul__, rows.T.__matmul__
+        self.values, self.rows = spectrum.pairs(np.arange(spectrum.n))
+
+    def analyse(self, x: Floats) -> Floats:
+        """Return V.T @ x."""
+        return self.rows @ x
+
+    def synthesise(self, c: Floats) -> Floats:
+        """Return V @ c."""
+        return self.rows.T @ c
 
 
 class Fast:
-    """V as a recipe around one real FFT, with its four or fewer edge vectors stored."""
+    """The plan for a large matrix: a nonuniform FFT, and the four or fewer edge vectors."""
 
     def __init__(self, spectrum: Spectrum) -> None:
-        n, self.middle = spectrum.n, spectrum.n // 2
-        self.half = scipy.fft.next_fast_len(n, real=True)  # steps of the grid from 0 to pi
-        self.values, self.weights, bins, fractions = _bulk(spectrum, self.half)
-        self.gains = 1 / _window_transform((np.arange(n) - self.middle) * (math.pi / self.half))
+        n = spectrum.n
+        self.middle = n // 2
+        self.steps = scipy.fft.next_fast_len(n, real=True)  # of the grid, from 0 to pi
+        waves = _waves(spectrum, self.steps)
+        self.values = waves.values
+        self.real_weights, self.imag_weights = waves.weights
+
+        # The frequency of an entry is its distance from the middle, times one step.
+        step = math.pi / self.steps
+        self.deconvolution = 1 / _window_transform((np.arange(n)[:, None] - self.middle) * step)
+
         self.edges = list(spectrum.edge_pairs(np.arange(n)))
         for places, value, _ in self.edges:
             self.values[places] = value
-        self.gather = _interpolation(bins, fractions, self.half)
-        self.spread = self.gather.T
+
+        self.interpolation = _interpolation(waves.bins, waves.fractions, self.steps)
+        self.spreading = self.interpolation.T
 
     def analyse(self, x: Floats) -> Floats:
-        """Return V.T @ x. The middle entry of x goes first, and those before it wrap round."""
-        samples, m, gains = np.zeros((2 * self.half, x.shape[1])), self.middle, self.gains[:, None]
-        samples[: len(x) - m], samples[-m:] = gains[m:] * x[m:], gains[:m] * x[:m]
-        samples = scipy.fft.rfft(samples, axis=0)
+        """Return V.T @ x, for real columns."""
+        grid = scipy.fft.rfft(self._padded(x), axis=0)
         result = np.zeros(x.shape)
-        for k, (part, sign) in enumerate([(samples.real, 1), (samples.imag, -1)]):
-            below, above = sign * part[LOW:0:-1], sign * part[-2 : -2 - HIGH : -1]  # by symmetry
-            result += self.weights[k] * (self.gather @ np.concatenate([below, part, above]))
+        result += self.real_weights * self._interpolate(grid.real, EVEN)
+        result += self.imag_weights * self._interpolate(grid.imag, ODD)
         for places, _, vector in self.edges:
             result[places] = vector @ x
         return result
 
     def synthesise(self, c: Floats) -> Floats:
-        """Return V @ c, by the transpose of those steps."""
-        samples, m = np.empty((self.half + 1, c.shape[1]), dtype=complex), self.middle
-        for k, (part, sign) in enumerate([(samples.real, 1), (samples.imag, -1)]):
-            spread = self.spread @ (self.weights[k] * c)
-            part[:] = spread[LOW:-HIGH]
-            part[LOW:0:-1] += sign * spread[:LOW]
-            part[-2 : -2 - HIGH : -1] += sign * spread[-HIGH:]
-            del spread  # so that two are never held at once
-        samples[1:-1] /= 2  # an inverse real FFT counts these twice
-        samples = scipy.fft.irfft(samples, axis=0, norm="forward")
-        result = np.concatenate([samples[-m:], samples[: len(c) - m]])
-        result *= self.gains[:, None]
+        """Return V @ c, for real columns, by the transpose of each step of :meth:`analyse`."""
+        grid = np.empty((self.steps + 1, c.shape[1]), dtype=complex)
+        grid.real = self._spread(self.real_weights * c, EVEN)
+        grid.imag = self._spread(self.imag_weights * c, ODD)
+        grid[1:-1] /= 2  # an inverse real FFT counts these twice
+        padded = scipy.fft.irfft(grid, axis=0, norm="forward")
+        del grid  # to lower the peak of memory
+        result = self._unpadded(padded)
         for places, _, vector in self.edges:
             result += vector[:, None] * c[places]
         return result
+
+    def _padded(self, x: Floats) -> Floats:
+        """Deconvolve x, and pad it. The middle entry goes first, and those before it wrap round."""
+        middle = self.middle
+        padded = np.zeros((2 * self.steps, x.shape[1]))
+        padded[: len(x) - middle] = self.deconvolution[middle:] * x[middle:]
+        padded[-middle:] = self.deconvolution[:middle] * x[:middle]
+        return padded
+
+    def _unpadded(self, padded: Floats) -> Floats:
+        """Apply the transpose of :meth:`_padded`."""
+        n, middle = len(self.values), self.middle
+        x = np.concatenate([padded[-middle:], padded[: n - middle]])
+        x *= self.deconvolution
+        return x
+
+    def _interpolate(self, part: Floats, parity: int) -> Floats:
+        """Carry the real or the imaginary part of the transform from the grid to each theta."""
+        below = parity * part[MIRRORED_BELOW]
+        above = parity * part[MIRRORED_ABOVE]
+        return self.interpolation @ np.concatenate([below, part, above])
+
+    def _spread(self, amplitudes: Floats, parity: int) -> Floats:
+        """Apply the transpose of :meth:`_interpolate`, which folds the overhangs back."""
+        extended = self.spreading @ amplitudes
+        part = extended[BELOW:-ABOVE]
+        part[MIRRORED_BELOW] += parity * extended[:BELOW]
+        part[MIRRORED_ABOVE] += parity * extended[-ABOVE:]
+        return part
 
 
 def by_columns(product: Callable[[Floats], Floats], x: np.ndarray) -> np.ndarray:
     """Return a real product of columns, a few at a time, treating a complex one as two."""
     if x.dtype.kind == "c":
-        parts = by_columns(product, np.ascontiguousarray(x).view(float))
+        real_columns = np.ascontiguousarray(x).view(float)
+        parts = by_columns(product, real_columns)
         return np.ascontiguousarray(parts).view(complex)
     width = max(1, WORKSPACE // len(x))
     if x.shape[1] <= width:
         return product(x)
-    return np.hstack([product(x[:, k : k + width]) for k in range(0, x.shape[1], width)])
+    batches = [x[:, first : first + width] for first in range(0, x.shape[1], width)]
+    return np.hstack([product(batch) for batch in batches])
 
 
 def factors(f: Callable[[Floats], Any], values: Floats) -> np.ndarray:
