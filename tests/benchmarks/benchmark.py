@@ -1,4 +1,8 @@
-"""Time taulib beside the general solvers, and compare their answers. Run it with `make bench`."""
+"""Time taulib beside the general solvers of SciPy and mpmath, and compare their answers.
+
+`make bench` runs this first. It prints every table of book/performance.md but the one on a
+repeated `apply`, which is benchmark_plans.py's. It fails if a target is missed.
+"""
 
 import os
 import platform
@@ -17,7 +21,7 @@ from scipy.sparse.linalg import expm_multiply
 
 from taulib import MM1K, Diffusion, Recurrence, TauMatrix, Wealth
 
-missed = []
+missed = []  # the cases that fell short of a target
 
 
 def timed(call, budget=1.5):
@@ -32,6 +36,7 @@ def timed(call, budget=1.5):
 
 
 def peak(call):
+    """Return the most bytes that a call holds at once."""
     tracemalloc.start()
     call()
     size = tracemalloc.get_traced_memory()[1]
@@ -54,7 +59,10 @@ def header(*cells):
 
 
 def race(case, ours, peers, target, distance=lambda a, b: abs(a - b).max(), tolerance=1e-11):
-    """Print one case beside its fastest peer, and return our peak memory."""
+    """Print one case beside its fastest peer, and return our peak memory.
+
+    We must be ``target`` times as fast, with an answer within ``tolerance`` of the peer's.
+    """
     seconds, answer = timed(ours)
     results = {name: timed(peer) for name, peer in peers.items()}
     name = min(results, key=lambda name: results[name][0])
@@ -74,11 +82,13 @@ def race(case, ours, peers, target, distance=lambda a, b: abs(a - b).max(), tole
 
 
 def drivers(solver, T, names):
+    """Return a call of SciPy's tridiagonal solver on T for each of these LAPACK drivers."""
     diagonal = T.tosparse().diagonal()
     return {name: partial(solver, diagonal, np.ones(T.n - 1), lapack_driver=name) for name in names}
 
 
 def spectra():
+    """Race LAPACK for all eigenvalues, and for all eigenpairs."""
     # Bisection (stebz) and, for vectors, plain QR (stev) are left out: they take many times longer.
     T = TauMatrix(10**4, 3, 0.5)
     peers = drivers(eigvalsh_tridiagonal, T, ["sterf", "stev", "stevd", "stemr"])
@@ -95,6 +105,8 @@ def spectra():
 
 
 def transforms():
+    """Race LAPACK for exp(T) @ x from a new matrix, so that the plan counts."""
+
     def by_lapack(solve):
         w, V = solve()
         return V @ (np.exp(w) * (V.T @ x))
@@ -106,6 +118,8 @@ def transforms():
 
 
 def long_transforms():
+    """Time a first `apply` at a million points beside the cosine transform, and at a prime size."""
+
     def apply(x):
         return TauMatrix(len(x), 3, 0.5).apply(np.exp, x)
 
@@ -133,6 +147,8 @@ def moments(n, t):
 
 
 def heavy_tails():
+    """Race uniformisation for the moments of a heavy-tailed payoff."""
+
     def by_stepping():
         wealth, before = log_wealth(10_001)
         law, (x,) = wealth.diffusion.evolve(before, 100, relative=True), before.grid
@@ -144,6 +160,7 @@ def heavy_tails():
 
 
 def transients():
+    """Race SciPy's matrix exponentials for the law of a queue and of a lattice."""
     queue, start = MM1K(5020, 4980, 2000), np.eye(1, 2001, 1000)[0]
     A = 20 * queue.matrix().T
     peers = {
@@ -164,6 +181,8 @@ def transients():
 
 
 def high_precision():
+    """Race mpmath's dense solver for one eigenpair."""
+
     def distance(a, b):
         vector = b[1][:, 63] * mpmath.sign(b[1][0, 63])
         return max(abs(a[0] - b[0][63]), mpmath.norm(a[1] - vector))
@@ -176,6 +195,7 @@ def high_precision():
 
 
 def growth():
+    """Check that a tenfold problem costs at most twenty times the time and the memory."""
     header("Case", "n = 10⁵", "n = 10⁶", "Growth in time", "Growth in memory")
     cases = {
         "`eigenvalues`": lambda n: TauMatrix(n, 3, 0.5).eigenvalues(),
@@ -192,6 +212,7 @@ def growth():
 
 
 def without_peers():
+    """Time the cases that have no general solver to race, and no target."""
     header("Case", "Time")
     noise = np.random.default_rng(0).normal(size=10**6)
 
