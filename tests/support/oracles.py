@@ -1,5 +1,7 @@
 """Slow, plain routes to the same answers. None of them calls taulib."""
 
+import decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -77,6 +79,32 @@ def expansion(up, down, start, t, discrete=False):
         factors = [share * c for share, (_, c, _) in zip(left, parts, strict=True)]
         sums = [mpmath.fdot(factors, [v[i] for *_, v in parts]) for i in range(len(start))]
         return np.array(steady + np.multiply(powers, sums), dtype=float)
+
+
+@lru_cache
+def taylor(up, down, n, state, t, negligible=1e-80):
+    """The law in continuous time, from the series of exp(t Q) in long decimals."""
+    cancelled = int((up + down) * t)  # digits: the terms grow to exp(2 (up + down) t)
+    with decimal.localcontext(prec=100 + cancelled):
+        up, down = Decimal(up) * Decimal(t), Decimal(down) * Decimal(t)
+        term = np.array([Decimal(int(i == state)) for i in range(n)])
+        law, order = term, 0
+        while max(abs(term)) > negligible:
+            order += 1
+            flow = up * term[:-1] - down * term[1:]  # from each state to the one above
+            term = (np.append(0, flow) - np.append(flow, 0)) / order
+            law = law + term
+    return law.astype(float)
+
+
+def saddle_start(A, known):
+    """The point of the stable subspace with these leading entries, from A's eigenvectors."""
+    with mpmath.workdps(200):
+        roots, vectors = mpmath.eig(mpmath.matrix(A))
+        stable = [j for j, root in enumerate(roots) if abs(root) < 1]
+        basis = mpmath.matrix([[vectors[i, j] for j in stable] for i in range(len(A))])
+        start = basis * mpmath.lu_solve(basis[: len(known), :], known)
+        return [float(mpmath.re(entry)) for entry in start]
 
 
 def steps(up, down, start, count):

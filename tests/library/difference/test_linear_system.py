@@ -1,3 +1,5 @@
+"""taulib/linear_system.py, with paths.py and roots.py in _difference/."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal

@@ -1,3 +1,5 @@
+"""taulib/recurrence.py, and the test for a unit root in _difference/roots.py."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

@@ -1,10 +1,12 @@
-"""Rescaling the variables of a LinearSystem only rescales its answers."""
+"""taulib/_difference/units.py: rescaling a LinearSystem's variables only rescales its answers."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from oracles import saddle_start
 
 from taulib import LinearSystem
+from taulib._difference.units import best
 
 
 @pytest.mark.parametrize("s", [1e-12, 1e-6, 1, 1e6, 1e12])
@@ -110,3 +112,77 @@ def test_refusals_do_not_depend_on_the_units(s):
     with pytest.raises(ValueError, match="unique path"):
         LinearSystem([[2, 0], [s, 0.5]]).saddle_path([1], 1)
     assert_allclose(LinearSystem([[2, s], [0, 0.5]]).saddle_path([s], 0), [[s, -1.5]])
+
+
+# In each of these saddles, one branch of best() decides the answer.
+@pytest.mark.parametrize(
+    "A, rtol",
+    [
+        pytest.param([[2, 1e-20], [0, 0.25]], 1e-13, id="LAPACK's units are refused"),
+        pytest.param([[0.5, 1], [1e-20, -2]], 1e-13, id="the natural units are better"),
+        pytest.param(
+            [[2, -1, 1e-6], [1e12, 3, 1], [0, 1, -0.5]], 1e-8, id="LAPACK's units are better"
+        ),
+        pytest.param([[3, 1e-12], [1e-6, -0.5]], 1e-8, id="the natural units are refused"),
+    ],
+)
+def test_saddles_that_only_one_choice_of_units_solves(A, rtol):
+    assert_allclose(LinearSystem(A).saddle_path([1], 0)[0], saddle_start(A, [1]), rtol=rtol)
+
+
+def test_a_saddle_that_no_units_solve_gets_no_wrong_answer():
+    """LAPACK's units lose the second entry wholly, and the natural units are refused."""
+    A = [[-2, 1e-12, 1], [1e-20, 2, 0], [0, 1e-12, 0.25]]
+    try:
+        (start,) = LinearSystem(A).saddle_path([1], 0)
+    except ValueError as refusal:
+        assert "does not fix a unique path" in str(refusal)
+    else:  # another LAPACK may do better
+        assert_allclose(start, saddle_start(A, [1]), rtol=1e-7)
+
+
+REFUSED = None
+
+
+def choose(*errors):
+    """Let best() choose between attempts at 1 = 0.5 * 2 with these errors, and return its pick."""
+    attempts = enumerate(errors, start=1)
+
+    def attempt(units):
+        number, error = next(attempts)
+        if error is REFUSED:
+            raise ValueError(f"attempt {number} is refused")
+        return number, np.array([[2.0]]), np.array([[1 + error]])
+
+    return best(np.array([[0.5]]), np.ones(1), attempt)
+
+
+@pytest.mark.parametrize(
+    "first, second, chosen",
+    [
+        (1e-15, 0, 1),  # the first is sound, so the second is not tried
+        (1e-12, 0, 2),
+        (1e-12, 1e-11, 1),
+        (1e-12, np.inf, 1),
+        (np.inf, 0.1, 2),
+        (REFUSED, 0.1, 2),
+        (1e-9, REFUSED, 1),
+    ],
+)
+def test_the_choice_between_two_attempts_whatever_lapack_does(first, second, chosen):
+    assert choose(first, second) == chosen
+
+
+@pytest.mark.parametrize("first", [1e-6, np.inf, REFUSED])
+def test_the_second_refusal_stands_unless_the_first_answer_is_passable(first):
+    with pytest.raises(ValueError, match="attempt 2 is refused"):
+        choose(first, REFUSED)
+
+
+@pytest.mark.parametrize("push, speck", [(1, 1e-20), (0, 0)])
+def test_a_variable_that_should_be_zero_does_not_call_for_a_second_attempt(push, speck):
+    """The steady state of x = x / 2 + (push, 0) is (2 push, 0)."""
+    pushes, steady = np.array([push, 0.0]), np.array([[2.0 * push, speck]])
+    answers = iter(["first", "second"])
+    chosen = best(np.eye(2) / 2, pushes, lambda units: (next(answers), steady, steady - pushes))
+    assert chosen == "first" and next(answers, None) == "second"

@@ -1,3 +1,5 @@
+"""taulib/chain.py and walk.py, with axis.py, mixing.py and simulation.py in _markov/."""
+
 from functools import reduce
 
 import mpmath

@@ -1,3 +1,5 @@
+"""taulib/diffusion.py, continuum.py and _markov/grid.py: the schemes and their limit."""
+
 import mpmath
 import numpy as np
 import pytest
@@ -11,6 +13,18 @@ from taulib import Diffusion, Wealth, continuum
 def test_a_small_case_by_hand():
     assert_allclose(7 * Diffusion(3, -1, 2, bounds=(0, 2)).stationary(), [4, 2, 1])
     assert_allclose(7 * Diffusion(3, 1, 2, bounds=(0, 2)).stationary(), [1, 2, 4])
+
+
+@pytest.mark.parametrize("scheme", ["upwind", "fitted"])
+@pytest.mark.parametrize("bounds", [(0.3, 0.9), (-0.7, -0.1), (0, 1)])
+def test_a_point_within_rounding_of_a_barrier_is_in_the_box(bounds, scheme):
+    process = Diffusion(7, 0, 1, bounds, scheme)
+    for barrier, outwards, state in zip(bounds, (-1, 1), (0, 6), strict=True):
+        assert process.state(barrier) == state
+        assert process.state(barrier + outwards * 2e-16) == state
+        assert process.state(np.float32(barrier)) == state
+        with pytest.raises(ValueError, match="x must lie within"):
+            process.state(barrier + outwards * 1e-13)
 
 
 @pytest.mark.parametrize("drift", [0, 1e-13, -0.3, 2])

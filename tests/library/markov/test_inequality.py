@@ -1,3 +1,5 @@
+"""taulib/inequality.py: the Gini coefficient and the Lorenz curve of a sample."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

@@ -1,3 +1,5 @@
+"""taulib/queueing.py: the measures of a queue in its steady state."""
+
 import mpmath
 import pytest
 from numpy.testing import assert_allclose

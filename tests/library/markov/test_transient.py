@@ -1,3 +1,5 @@
+"""Chain.evolve, which is transient.py, uniformisation.py and lattice.py in taulib/_markov/."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal

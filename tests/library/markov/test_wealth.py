@@ -1,3 +1,5 @@
+"""taulib/wealth.py and _markov/moments.py: moments, their gradients and inequality."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

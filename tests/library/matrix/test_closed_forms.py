@@ -1,4 +1,4 @@
-"""The library beside the formulas as the paper prints them, and beside a published value."""
+"""All of taulib, beside the formulas as the paper prints them and beside a published value."""
 
 from itertools import product
 

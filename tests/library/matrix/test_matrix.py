@@ -1,3 +1,5 @@
+"""taulib/matrix.py, _tau/spectrum.py and _tau/precise.py: eigenpairs, products and formats."""
+
 from fractions import Fraction
 from itertools import product
 
@@ -49,6 +51,14 @@ def test_random_corners_near_each_special_curve(seed):
 @pytest.mark.parametrize("gap", [0, 1e-15, 1e-13])
 def test_outliers_that_agree_to_all_digits(eps, gap):
     check_decomposition(700, eps, eps + gap)
+
+
+@pytest.mark.parametrize("n, least, most", [(18, 8.6, 9), (14, 16.4, 17)])
+def test_outliers_within_a_rounding_of_each_other_still_ascend(n, least, most):
+    """Just above a power of two, rounding can carry two close outliers past each other."""
+    for eps in np.linspace(least, most, 50):
+        check_decomposition(n, eps, eps)
+        check_decomposition(n, -eps, -eps)
 
 
 def test_one_eigenvalue_of_a_huge_matrix():

@@ -1,4 +1,4 @@
-"""The fast transform against the dense V of eigh(), LAPACK and the matrix itself."""
+"""taulib/_tau/transform.py, against the dense V of eigh(), LAPACK and the matrix itself."""
 
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
