@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import block_diag
 
 from taulib import LinearSystem
+from taulib._difference.roots import split
 
 
 def jordan(value, size):
@@ -91,3 +92,10 @@ def test_complex_roots_are_split_by_their_modulus():
         assert basis.shape[1] == np.sum(abs(roots) < 1)
         assert_allclose(basis @ basis.T @ A @ basis, A @ basis, atol=1e-12)
         assert np.all(abs(np.linalg.eigvals(basis.T @ A @ basis)) < 1)
+
+
+@pytest.mark.parametrize("counted", [0, 2])
+def test_a_schur_form_that_disagrees_with_the_count_of_stable_roots_is_refused(counted):
+    """Bad units can do that. Which matrices suffer depends on LAPACK, so miscount instead."""
+    with pytest.raises(ValueError, match="too sensitive to rounding"):
+        split(np.diag([0.5, 2]), np.ones(2), counted)

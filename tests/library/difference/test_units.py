@@ -39,6 +39,12 @@ def test_a_long_chain_of_weak_couplings():
     assert_allclose(A @ steady + 1, steady, rtol=1e-14)
 
 
+def test_a_chain_whose_natural_units_would_span_more_than_float64():
+    A = np.diag([0.5, 2, 2, 2, 2]) + 1e-200 * np.eye(5, k=-1)
+    (start,) = LinearSystem(A).saddle_path([1], 0)
+    assert_allclose(start, [1, -1e-200 / 1.5, 0, 0, 0], rtol=1e-13, atol=1e-300)
+
+
 def random_system(rng, pattern):
     """Return a matrix whose first variables are the stable ones, and their number."""
     k = rng.integers(2, 8)

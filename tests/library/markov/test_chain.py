@@ -156,3 +156,9 @@ def test_a_lattice_law_is_the_product_of_its_axes():
 @pytest.mark.parametrize("steps", range(1, 8))
 def test_a_walk_that_lands_on_tol_has_mixed(steps):
     assert RandomWalk(2, 0.25, 0.25).mixing_time(0, tol=0.5 ** (steps + 1)) == steps
+
+
+def test_a_mixing_time_beyond_float64_is_infinite():
+    """Two states that swap at the rate r are exp(-2 r t) / 2 from their steady state."""
+    assert_allclose(MM1K(1e-300, 1e-300, 1).mixing_time(0), np.log(2) / 2e-300, rtol=1e-12)
+    assert MM1K(1e-310, 1e-310, 1).mixing_time(0) == np.inf

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import expansion
+from oracles import expansion, taylor
 from scipy.linalg import expm
 
 from taulib import Diffusion, Wealth, gini, lorenz
@@ -118,3 +118,21 @@ def test_late_transitions_need_no_stepping(sign):
     assert_allclose(after.evolve(before, 4500, relative=True), after.stationary(), rtol=1e-11)
     steep = Diffusion(101, sign, 1e-8, scheme="fitted")
     assert_allclose(steep.evolve(50, 1e6, relative=True), steep.stationary(), rtol=1e-11)
+
+
+@pytest.mark.parametrize("drift", [-1, 0, 1])
+@pytest.mark.parametrize("scheme, point", [("upwind", 2), ("fitted", 3.5)])
+def test_the_mean_of_a_single_state_is_its_point(drift, scheme, point):
+    process = Diffusion(1, drift, 1, (2, 5), scheme)
+    assert Wealth(process, [1]).mean() == process.grid[0][0] == point
+
+
+def test_noise_at_the_cap_of_a_payoff_is_not_taken_for_the_richest():
+    """Fewer than 1e-30 reach the cap, though the fast law may put 1e-17 there."""
+    process, fraction = Diffusion(81, -0.03, 0.04, (0, 80)), 1e-30
+    L, capped = process.matrix(), np.minimum(process.grid[0], 20)
+    for t in np.linspace(2, 4, 9):
+        law = taylor(L[0, 1], L[1, 0], 81, state=2, t=t)
+        held = np.interp(fraction, np.cumsum(law[::-1]), np.cumsum((law * capped)[::-1]))
+        found = Wealth(process, payoff=capped).top_share(fraction, 2, t)
+        assert_allclose(found, held / (law @ capped), rtol=1e-10)

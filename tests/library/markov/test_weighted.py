@@ -133,7 +133,7 @@ def test_an_axis_too_short_for_the_contour():
 
 def test_a_payoff_on_which_the_fast_law_has_no_mass():
     process = Diffusion(60, -1, 0.01)
-    lattice, payoff = process._lattice, 1.0 * (np.arange(60) >= 55)
+    lattice, payoff = process._taulib_lattice, 1.0 * (np.arange(60) >= 55)
     need = weighted.Need(lambda law: [(payoff, 1)])
     (rise,) = weighted._rises(lattice, need, np.eye(60)[0])
     assert_allclose(rise, 52 * math.log(2))  # the law may be wrong there by a rounding
@@ -154,7 +154,11 @@ def test_even_a_guess_that_the_payoff_is_flat_is_put_right(monkeypatch, passes):
 def test_the_first_retry_suits_whichever_law_needs_the_steeper_slope(state, drift, monkeypatch):
     """The weight rises furthest above its usual size when the law is nearest to 0."""
     process = Diffusion(801, drift, 0.04, (0, 40))
-    lattice, payoff, times = process._lattice, np.exp(process.grid[0]), np.array([15.0, 25.0])
+    lattice, payoff, times = (
+        process._taulib_lattice,
+        np.exp(process.grid[0]),
+        np.array([15.0, 25.0]),
+    )
     need = weighted.Need(lambda law: [(payoff, 1)])
     rises = [weighted._rises(lattice, need, law) for law in process.evolve(state, times)]
     asked, routes = [], weighted._routes
@@ -164,7 +168,7 @@ def test_the_first_retry_suits_whichever_law_needs_the_steeper_slope(state, drif
 
 
 def test_a_settled_axis_is_free_unless_a_joint_law_ties_it_to_another():
-    lattice = Diffusion([5, 400], -0.05, 0.04, [(0, 1), (0, 40)])._lattice
+    lattice = Diffusion([5, 400], -0.05, 0.04, [(0, 1), (0, 40)])._taulib_lattice
     times, rises = np.array([100.0]), np.full(2, math.inf)
     for start, free in ((0, 399), True), (np.full((5, 400), 1 / 2000), False):
         settled, moving = weighted._routes(lattice, lattice.start(start), times, rises, math.inf)
@@ -173,7 +177,7 @@ def test_a_settled_axis_is_free_unless_a_joint_law_ties_it_to_another():
 
 def test_a_weight_that_is_zero_everywhere_asks_for_nothing(retries):
     process = Diffusion(801, -0.035, 0.04, (0, 40))
-    lattice, payoff = process._lattice, np.exp(2 * process.grid[0])
+    lattice, payoff = process._taulib_lattice, np.exp(2 * process.grid[0])
     need = weighted.Need(lambda law: [(np.zeros(801), 1), (payoff, 1)])
     ((_, law),) = weighted.laws(lattice, lattice.start(0), np.array([4.0]), need)
     expected, _ = mean_and_variance(payoff, taylor(*rates(process), 801, state=0, t=4))
@@ -234,5 +238,5 @@ def test_the_envelope_against_its_definition(slopes):
 
     states = list(np.ndindex(shape))
     expected = [max(logs - [fall(here, there) for there in states]) for here in states]
-    found = weighted._envelope(Diffusion(shape, 0, 1)._lattice, logs, slopes)
+    found = weighted._envelope(Diffusion(shape, 0, 1)._taulib_lattice, logs, slopes)
     assert_allclose(found, expected, rtol=0, atol=1e-13)

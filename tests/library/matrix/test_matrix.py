@@ -11,6 +11,7 @@ from oracles import count_below, exact, tau
 from scipy.sparse.linalg import aslinearoperator, eigsh
 
 from taulib import TauMatrix
+from taulib._tau.spectrum import count_above_two
 
 
 def hard_corners(n):
@@ -99,6 +100,15 @@ def test_an_eigenvalue_on_the_edge_is_no_outlier(n, eps, phi, count):
     w, V = TauMatrix(n, eps, phi).outliers()
     assert V.shape == (n, count) and (abs(w) > 2).all()
     assert_allclose(tau(n, eps, phi) @ V, V * w, atol=1e-14)
+
+
+@pytest.mark.parametrize("n", [2, 3, 5])
+def test_the_count_above_two_leaves_out_two_itself(n):
+    """Among these corners are some that put the largest eigenvalue on 2, and some the second."""
+    with mpmath.workdps(60):
+        just_above = 2 + mpmath.mpf(10) ** -40
+        for eps, phi in product([-1, 0, 1, 1.25, 1.5, 2, 3], repeat=2):
+            assert count_above_two(n, eps, phi) == n - count_below(n, eps, phi, just_above)
 
 
 @pytest.mark.parametrize("n", [1, 2, 5])
