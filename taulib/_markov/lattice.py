@@ -64,13 +64,7 @@ class Lattice:
         return state
 
     def start(self, start: Any) -> Start:
-        """Read a state, a distribution, or a chain that stands for its stationary law."""
-        if other := getattr(start, "_lattice", None):
-            if other.shape != self.shape:
-                raise ValueError(f"start must have shape {self.shape}, got {start}")
-            _labels.paired(model=self.labels, start=other.labels)
-            checks.fits("the start", max(self.shape), "start from a state")
-            return Start(self.shape, factors=[axis.stationary() for axis in other.axes])
+        """Read a state or a distribution."""
         given = checks.plain("start", start)
         if given.shape == self.shape and (given.size > 1 or given.any()):
             law = checks.distribution("start", start).ravel()

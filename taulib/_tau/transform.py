@@ -125,15 +125,10 @@ class Dense:
     """The plan for a small matrix: V itself. It offers what :class:`Fast` does."""
 
     def __init__(self, spectrum: Spectrum) -> None:
-        self.values, self.rows = spectrum.pairs(np.arange(spectrum.n))
-
-    def analyse(self, x: Floats) -> Floats:
-        """Return V.T @ x."""
-        return self.rows @ x
-
-    def synthesise(self, c: Floats) -> Floats:
-        """Return V @ c."""
-        return self.rows.T @ c
+        self.values, rows = spectrum.pairs(np.arange(spectrum.n))
+        # Bound products, since a call of a method would show in the time at these sizes.
+        self.analyse = rows.__matmul__  # V.T @ x
+        self.synthesise = rows.T.__matmul__  # V @ c
 
 
 class Fast:
