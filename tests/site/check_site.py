@@ -34,6 +34,9 @@ UNRENDERED = r"""() => {
 SCROLLS = """() => [...document.querySelectorAll('article pre, article div.math')]
     .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent.slice(0, 60))"""
 
+# The two steps of Sphinx's search before it lists the results, which takes seconds for each query.
+PAGES_FOUND = "words => Search._performSearch(...Search._parseQuery(words)).map(hit => hit[0])"
+
 
 @cache
 def anchors(file):
@@ -91,6 +94,17 @@ def test_search_finds_outliers(page, address):
     page.goto(f"{address}search.html?q=outlier")
     page.wait_for_function("document.querySelector('.search-summary')?.innerText.includes('found')")
     assert page.locator("ul.search a[href*='03_outliers']").count() > 0
+
+
+def test_search_finds_each_term(page, address):
+    glossary = BeautifulSoup((SITE / "book/terms.html").read_bytes(), "html.parser")
+    for permalink in glossary.select("a.headerlink"):
+        permalink.decompose()
+    terms = [term.text.strip() for term in glossary.select("dl.glossary > dt")]
+    assert terms
+    page.goto(f"{address}search.html")
+    page.wait_for_function("Search.hasIndex()")
+    assert [term for term in terms if "book/terms" not in page.evaluate(PAGES_FOUND, term)] == []
 
 
 def test_the_root_leads_to_the_front_page(page, address):

@@ -13,5 +13,13 @@ def tags(cell):
     return set(cell.metadata.get("tags", []))
 
 
+def prose(name):
+    return "\n\n".join(cell.source for cell in text_cells(name))
+
+
+def text_cells(name):
+    return [cell for cell in NOTEBOOKS[name].cells if cell.cell_type == "markdown"]
+
+
 def code_cells(name):
     return [cell for cell in NOTEBOOKS[name].cells if cell.cell_type == "code"]
