@@ -17,7 +17,7 @@ from ._checks import Floats
 from ._frozen import Frozen, assign
 from ._tau import precise
 from ._tau.spectrum import Spectrum
-from ._tau.transform import DENSE, SECONDS_PER_ENTRY, Dense, Fast, by_columns, factors
+from ._tau.transform import DENSE, Dense, Fast, by_columns, factors, seconds
 
 MAX_PREC = 100_000
 
@@ -509,7 +509,7 @@ def _along(T: TauMatrix, name: str, data: Any, axis: int, work: Callable[..., An
     if x.shape[axis] != T.n:
         raise ValueError(f"{name} must have {T.n} entries along axis {axis}, got shape {x.shape}")
     _labels.in_time(name, data, axis)
-    checks.announce("the transform", x.size * SECONDS_PER_ENTRY, "eigh(index) gives one mode")
+    checks.announce("the transform", seconds(T.n, x.size), "eigh(index) gives one mode")
     V = T._taulib_plan
     x = x.swapaxes(axis, 0)
     with np.errstate(all="ignore"):

@@ -23,6 +23,7 @@ def log_wealth(n, drift):
         (lambda: MM1K(1, 1, 1e7).mixing_time(0), "second_eigenvalue"),
         (lambda: MM1K(1, 1, 1e6).hitting_time(MM1K(1, 1, 1e6), 0), "from a state"),
         (lambda: TauMatrix(10**7, 3, 0).eigenpair_mp(0), "eigh"),
+        (lambda: TauMatrix(7 * 10**6, 3, 0).transform(np.ones(7 * 10**6)), "eigh"),  # the plan
         (lambda: Wealth(Diffusion([9000] * 2, 0, 1), [1, 1]).gini(), "mean"),
     ],
 )
