@@ -67,13 +67,14 @@ lock:
 clean:
 	rm -rf _build
 
-# pip would compile every file on one core, even the tests of NumPy and SciPy. compileall uses all
-# the cores and skips those. Like pip, it passes over a file that does not compile.
+# pip would compile every file, on one core. compileall uses all the cores, and skips the large
+# folders that the build never imports. Like pip, it passes over a file that does not compile.
+NEVER_IMPORTED := /(tests|debugpy|setuptools|sqlalchemy/dialects/[a-z]+)/
 $(BOOK_TOOLS): requirements-book.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taulib needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) --no-compile --requirement requirements-book.lock
-	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
+	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '$(NEVER_IMPORTED)' .venv/lib || true
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
