@@ -21,33 +21,49 @@ def call(*command, cwd):
     return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def pip_part_of_environment():
-    lines = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    return " ".join(lines).split()
+def new_environment(folder):
+    """Make an empty environment, and return its Python."""
+    call(sys.executable, "-m", "venv", "env", cwd=folder)
+    return folder / "env/bin/python"
 
 
-@pytest.mark.parametrize("route", ["wheel", "git", "environment"])
+def check_installation(python, folder):
+    """Run the README's example outside the checkout, and return the place of the package."""
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    assert call(python, "-c", example, cwd=folder).split() == re.findall(r"# (\S+)", example)
+
+    probe = "import taulib, importlib.metadata as m; print(m.version('taulib'), taulib.__file__)"
+    version, location = call(python, "-c", probe, cwd=folder).strip().split(" ", 1)
+    assert version == taulib.__version__ and Path(location).with_name("py.typed").exists()
+    return Path(location)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_readme_example_runs_outside_the_checkout(route, tmp_path):
-    call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    python = tmp_path / "env/bin/python"
+    python = new_environment(tmp_path)
     if route == "wheel":
         call(python, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
         (wanted,) = tmp_path.glob("taulib-*.whl")
-        arguments = [wanted]
-    elif route == "git":
-        call("git", "clone", "--quiet", ROOT, "origin", cwd=tmp_path)
-        arguments = [f"git+{(tmp_path / 'origin').as_uri()}"]
     else:
-        arguments = pip_part_of_environment()
-    call(python, "-m", "pip", "install", "--quiet", *arguments, cwd=ROOT)
+        call("git", "clone", "--quiet", ROOT, "origin", cwd=tmp_path)
+        wanted = f"git+{(tmp_path / 'origin').as_uri()}"
+    call(python, "-m", "pip", "install", "--quiet", wanted, cwd=ROOT)
+    assert ROOT not in check_installation(python, tmp_path).parents
 
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
-    assert call(python, "-c", example, cwd=tmp_path).split() == re.findall(r"# (\S+)", example)
 
-    probe = "import taulib, importlib.metadata as m; print(m.version('taulib'), taulib.__file__)"
-    version, location = call(python, "-c", probe, cwd=tmp_path).strip().split(" ", 1)
-    assert version == taulib.__version__ and Path(location).with_name("py.typed").exists()
-    assert route == "environment" or ROOT not in Path(location).parents
+def test_environment_yml_installs_taulib_and_leaves_an_older_jupyter_working(tmp_path):
+    """Binder adds environment.yml to an environment that already has its own Jupyter."""
+    python = new_environment(tmp_path)
+    install = [python, "-m", "pip", "install", "--quiet", "--no-compile"]
+    call(*install, "notebook==7.2.*", cwd=tmp_path)
+    before = call(python, "-m", "jupyterlab", "--version", cwd=tmp_path)
+
+    lines = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    call(*install, *" ".join(lines).split(), cwd=ROOT)
+    check_installation(python, tmp_path)
+    assert call(python, "-m", "jupyterlab", "--version", cwd=tmp_path) == before
+    assert call(python, "-m", "notebook", "--version", cwd=tmp_path).startswith("7.2.")
+    call(python, "-m", "pip", "check", cwd=tmp_path)
 
 
 def test_the_unit_tests_pass_on_the_oldest_versions(tmp_path):
@@ -55,8 +71,7 @@ def test_the_unit_tests_pass_on_the_oldest_versions(tmp_path):
     floors = project["dependencies"] + project["optional-dependencies"]["display"]
     oldest = [requirement.replace(">=", "==") for requirement in floors]
     assert all("==" in requirement for requirement in oldest)
-    call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    python = tmp_path / "env/bin/python"
+    python = new_environment(tmp_path)
     call(python, "-m", "pip", "install", "--quiet", *oldest, "pytest", "pandas", ROOT, cwd=tmp_path)
     (tmp_path / "pytest.ini").write_text("[pytest]\nfilterwarnings = error::RuntimeWarning\n")
     helpers = f"pythonpath={shlex.quote(str(ROOT / 'tests/support'))}"
@@ -64,19 +79,6 @@ def test_the_unit_tests_pass_on_the_oldest_versions(tmp_path):
     command = [python, "-m", "pytest", *options, ROOT / "tests/library"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-
-
-def test_environment_yml_leaves_an_older_jupyter_working(tmp_path):
-    """Binder adds environment.yml to an environment that already has its own Jupyter."""
-    call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    python = tmp_path / "env/bin/python"
-    pip = [python, "-m", "pip"]
-    call(*pip, "install", "--quiet", "--no-compile", "notebook==7.2.*", cwd=tmp_path)
-    before = call(python, "-m", "jupyterlab", "--version", cwd=tmp_path)
-    call(*pip, "install", "--quiet", "--no-compile", *pip_part_of_environment(), cwd=ROOT)
-    assert call(python, "-m", "jupyterlab", "--version", cwd=tmp_path) == before
-    assert call(python, "-m", "notebook", "--version", cwd=tmp_path).startswith("7.2.")
-    call(*pip, "check", cwd=tmp_path)
 
 
 def test_make_installs_what_each_target_needs(tmp_path):
