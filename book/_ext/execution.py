@@ -55,6 +55,8 @@ def execute(path: Path) -> NotebookNode:
     """Return a notebook with new outputs, leaving out whatever would differ on the next run."""
     began = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
+    if not any(cell.cell_type == "code" for cell in notebook.cells):
+        return notebook  # a page of prose needs no kernel
     started = []  # the code cells that have begun to run
     manager = kernel.new_manager(AsyncKernelManager)
     client = NotebookClient(

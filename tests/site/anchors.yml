@@ -22,7 +22,8 @@ book/api: >-
   taulib.LinearSystem.saddle_path module-taulib.continuum the-continuum taulib.continuum.density
   taulib.continuum.moments taulib.continuum.second_eigenvalue module-taulib.display
   tools-for-notebooks taulib.display.check taulib.display.error taulib.display.figure
-  taulib.display.scientific taulib.display.slider taulib.display.table
+  taulib.display.scientific taulib.display.slider taulib.display.table objects-as-values
+  coming-from-an-older-version taulib.TauMatrix.trace
 book/citing: >-
   citing linking-to-a-result this-build
 book/contributing: >-
@@ -39,21 +40,26 @@ book/running: >-
   running-the-book your-own-parameters without-make the-library-alone
 notebooks/01_introduction: >-
   introduction the-matrix the-symbol interlacing why-outliers-matter fig-overview exercises
+  tolerances
 notebooks/02_basic_properties: >-
   basic-properties an-experiment the-theorem thm-2-1 why-it-holds energy exercises
 notebooks/03_outliers: >-
   the-outliers an-outlier-appears lem-3-1 eq-3-1 eq-3-2 eq-3-3 eq-3-4 unequal-corners thm-3-1
   thm-3-2 eq-3-5 eq-3-6 eq-3-7 tab-3-1 tab-3-2 equal-corners thm-3-3 tab-3-3
-  beyond-the-paper-the-sharp-rates sharp-rates beyond-the-paper-how-large-is-large
-  outlier-threshold exercises
+  beyond-the-paper-the-sharp-rates sharp-rates beyond-the-paper-how-large-is-large outlier-threshold
+  exercises
 notebooks/04_eigenvalue_equations: >-
   equations-for-the-eigenvalues a-recurrence-with-two-boundary-conditions eq-4-1 shooting eq-4-2
   inside-the-band thm-4-1 eq-4-3 eq-4-4 outside-the-band thm-4-2 eq-4-5 eq-4-6 thm-4-4 eq-4-9
   eq-4-10 on-the-edge thm-4-3 eq-4-7 eq-4-8 thm-4-5 eq-4-11 eq-4-12 five-cases-one-formula rem-4-1
-  rem-4-2 exercises
+  rem-4-2 exercises chebyshev-formula
 notebooks/05_special_cases: >-
   cases-with-a-closed-form corners-0-1-and-1 classical-cases corners-with-1 reciprocal-corners
   exercises
+notebooks/06_0_markov_chains: >-
+  markov-chains-in-brief the-law-and-the-generator chain-law the-steady-state-and-the-modes
+  chain-modes total-variation-and-the-mixing-time mixing-time hitting-times hitting-time
+  discrete-time exercises
 notebooks/06_1_queue: >-
   a-queue a-tau-matrix-in-disguise eq-6-1 lem-6-1 all-the-eigenpairs eq-6-2 eq-6-3 rem-6-1 rem-6-2
   rem-6-3 beyond-the-paper-the-law-at-any-time transition-law
@@ -62,8 +68,8 @@ notebooks/06_2_random_walk: >-
   a-random-walk-on-a-line fig-6-1 the-queue-again eq-6-4 eq-6-5 eq-6-6 rem-6-4
   beyond-the-paper-where-the-second-eigenvalue-misleads exercises
 notebooks/06_3_lattice_walk: >-
-  a-random-walk-on-a-lattice independent-axes fig-6-2 eigenpairs-multiply lattice-eigenpairs
-  rem-6-5 beyond-the-paper-the-way-there exercises
+  a-random-walk-on-a-lattice independent-axes fig-6-2 eigenpairs-multiply lattice-eigenpairs rem-6-5
+  beyond-the-paper-the-way-there exercises
 notebooks/06_4_diffusion: >-
   a-reflected-diffusion one-axis-is-a-queue several-axes eq-6-7 eq-6-8 rem-6-6 eq-6-9
   beyond-the-paper-the-continuum continuum-limit beyond-the-paper-a-better-grid exercises
@@ -82,13 +88,17 @@ notebooks/07_2_change_of_measure: >-
   which-chains-can-be-reached reachable-chains exercises
 notebooks/07_3_top_wealth: >-
   the-top-of-the-distribution a-pareto-tail pareto-law death-and-rebirth the-top-moves-slowly
-  slow-moments meeting-the-data exercises
+  slow-moments meeting-the-data exercises the-top-of-the-wealth-distribution tail-in-transition
+  waiting-time a-test-that-no-speed-can-escape the-lag-test a-smaller-effect-slow-moments
+notebooks/07_4_top_income: >-
+  top-incomes the-very-top-moved-first two-kinds-of-earner two-kinds one-drift-each exercises
 notebooks/07_perspectives: >-
   conclusions-and-perspectives what-the-paper-achieved what-the-last-three-chapters-add
   robin-boundary-conditions the-top-moves-slowly a-pareto-tail what-remains-open
+  what-the-last-four-chapters-add
 notebooks/a_difference_equations: >-
-  a-linear-difference-equations first-order looking-backward-and-looking-forward eq-a-1
-  second-order the-stability-triangle stability-triangle looking-both-ways any-order multipliers
+  a-linear-difference-equations first-order looking-backward-and-looking-forward eq-a-1 second-order
+  the-stability-triangle stability-triangle looking-both-ways any-order multipliers
   two-boundary-conditions-the-tau-matrix exercises
 notebooks/b_linear_systems: >-
   b-linear-systems diagonalise-solve-recover steady-states-and-forcing eq-b-1
