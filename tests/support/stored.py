@@ -1,4 +1,4 @@
-"""The objects in tests/support/pickles. Run this file under a release to write that release's pickle."""
+"""The objects in the folder pickles. Run this under a release to write that release's pickle."""
 
 import pickle
 from fractions import Fraction
