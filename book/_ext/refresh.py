@@ -1,5 +1,6 @@
 """Run notebooks and store their outputs, which are the references for `make test`."""
 
+import re
 import shutil
 import signal
 import sys
@@ -12,6 +13,8 @@ from execution import NotebookError, start
 from nbformat import NotebookNode
 
 INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
+# A slider's hidden frames, and its control, as taulib.display.slider writes them.
+MOVING_PARTS = re.compile(r'<img [^>]* hidden src="[^"]*">|<input type="range" .*?">(?= <output>)')
 
 
 def caption_of(cell: NotebookNode, following: NotebookNode | None) -> str | None:
@@ -32,6 +35,19 @@ def missing_figures(notebook: NotebookNode) -> Iterator[str]:
             yield f"code cell {number} drew nothing for its caption:\n{caption}"
 
 
+def hold_sliders_still(notebook: NotebookNode) -> None:
+    """Wrap each slider's moving parts in comments, so that every viewer shows one frame.
+
+    A viewer that does not trust a notebook drops the attribute "hidden", and would show all the
+    frames in a column. They stay in the file as references for the tests.
+    """
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            html = output.get("data", {}).get("text/html", "")
+            if html.startswith('<div class="tau-slider">'):
+                output.data["text/html"] = MOVING_PARTS.sub(r"<!--\g<0>-->", html)
+
+
 def write_whole(notebook: NotebookNode, path: Path) -> None:
     """Replace a file in one step, so that Ctrl-C or a full disk cannot leave half a notebook."""
     path = path.resolve()  # replace what a link points to, and not the link
@@ -50,6 +66,7 @@ def store(notebook: NotebookNode, path: Path) -> None:
     faults = [f"{path.name} is left as it was: {fault}" for fault in missing_figures(notebook)]
     if faults:
         raise NotebookError("\n".join(faults))
+    hold_sliders_still(notebook)
     write_whole(notebook, path)
 
 

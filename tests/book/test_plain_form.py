@@ -111,3 +111,13 @@ def test_the_book_can_translate_every_notebook():
             translator.translate(notebook, FOLDER / f"{name}.ipynb")
     except FormError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
+
+
+def test_a_stored_slider_shows_one_frame_and_no_dead_control():
+    outputs = [out for name in NOTEBOOKS for cell in code_cells(name) for out in cell.outputs]
+    pages = [output.get("data", {}).get("text/html", "") for output in outputs]
+    sliders = [BeautifulSoup(page, "html.parser") for page in pages if "tau-slider" in page]
+    assert sliders
+    for slider in sliders:
+        assert len(slider.select("img")) == 1 and not slider.select("input")
+        assert str(slider).count("base64,") > 1  # the other frames are still references
