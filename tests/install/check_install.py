@@ -92,7 +92,7 @@ def test_make_installs_what_each_target_needs(tmp_path):
         return call("make", "--dry-run", target, cwd=tmp_path)
 
     def installed_by(record):
-        call("make", f"PYTHON={sys.executable}", record, cwd=tmp_path)
+        call("make", f"PYTHON={shlex.quote(sys.executable)}", record, cwd=tmp_path)
         call(*pip, "check", cwd=tmp_path)  # make has told pip to trust the lock
         listing = call(*pip, "list", "--format=freeze", cwd=tmp_path)
         return {line.split("==")[0].replace("_", "-") for line in listing.splitlines()}
