@@ -53,7 +53,8 @@ class Frozen:
 
     def __eq__(self, other: Any) -> bool:
         if type(other) is not type(self):
-            return NotImplemented
+            # Let the other decide, unless it is an array, which would answer entry by entry.
+            return False if hasattr(other, "shape") else NotImplemented
         mine, its = _state(self), _state(other)
         return mine.keys() == its.keys() and all(_same(mine[name], its[name]) for name in mine)
 

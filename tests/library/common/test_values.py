@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import expm
+from scipy.sparse import csr_array
 from scipy.sparse.linalg import expm_multiply
 from stored import FOLDER, Priced, things, use
 
@@ -161,3 +162,11 @@ def test_threads_neither_disturb_nor_feel_the_global_precision():
             sys.setswitchinterval(interval)
     with mpmath.workprec(77):
         assert type(TauMatrix(9, 3, 0).eigenpair_mp(0)[0]) is mpmath.mpf and mpmath.mp.prec == 77
+
+
+@pytest.mark.parametrize("form", [np.array, pd.DataFrame, csr_array])
+def test_a_matrix_gives_one_answer_when_compared_with_an_array(form):
+    matrix = TauMatrix(3, 1, 0)
+    other = form(matrix.toarray())
+    assert (matrix == other) is False and (matrix != other) is True
+    assert other not in [matrix]
