@@ -50,6 +50,7 @@ LIKELY = [
     ("06_1_queue", "loss_target = 0.1"),
     ("06_5_wealth", "n, weights = [31, 31], [250_000, 1000]"),
     ("07_4_top_income", "variance, death, share, fall_back = 0.25, 0.1, 0.01, 0.05"),
+    ("07_4_top_income", "variance, death, share, fall_back = 0.0225, 0.01, 0.25, 0.05"),
     ("b_linear_systems", "A, growth = [[1, 0], [0, 2]], 2"),
 ]
 
@@ -116,7 +117,7 @@ ROUND = {
         death=[0, 0.001, 0.05, 0.4], volatility=[0.05, 0.2, 0.5, 1],
     ),
     "07_4_top_income": dict(
-        variance=[0.05, 0.08, 0.1, 0.25], death=[0.01, 0.025, 0.1], share=[0.01, 0.1, 0.25],
+        variance=[0.02, 0.05, 0.1, 0.25], death=[0.01, 0.025, 0.1], share=[0.01, 0.1, 0.25],
         fall_back=[0.05, 0.2, 0.5],
     ),
     "errata": dict(n=[3, 5, 10, 30], eps=[-10, -5, -2, -1.2]),
