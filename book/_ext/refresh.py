@@ -15,6 +15,7 @@ from nbformat import NotebookNode
 INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
 # A slider's hidden frames, and its control, as taulib.display.slider writes them.
 MOVING_PARTS = re.compile(r'<img [^>]* hidden src="[^"]*">|<input type="range" .*?">(?= <output>)')
+SLIDER_HINT = "<em>(Run the notebook to get the slider.)</em>"
 
 
 def caption_of(cell: NotebookNode, following: NotebookNode | None) -> str | None:
@@ -39,13 +40,15 @@ def hold_sliders_still(notebook: NotebookNode) -> None:
     """Wrap each slider's moving parts in comments, so that every viewer shows one frame.
 
     A viewer that does not trust a notebook drops the attribute "hidden", and would show all the
-    frames in a column. They stay in the file as references for the tests.
+    frames in a column. They stay in the file as references for the tests. A hint takes the place
+    of the control, since the prose asks the reader to move it.
     """
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             html = output.get("data", {}).get("text/html", "")
             if html.startswith('<div class="tau-slider">'):
-                output.data["text/html"] = MOVING_PARTS.sub(r"<!--\g<0>-->", html)
+                still = MOVING_PARTS.sub(r"<!--\g<0>-->", html)
+                output.data["text/html"] = still.replace("</output>", f"</output> {SLIDER_HINT}")
 
 
 def write_whole(notebook: NotebookNode, path: Path) -> None:

@@ -120,4 +120,5 @@ def test_a_stored_slider_shows_one_frame_and_no_dead_control():
     assert sliders
     for slider in sliders:
         assert len(slider.select("img")) == 1 and not slider.select("input")
+        assert slider.get_text().count("Run the notebook to get the slider") == 1
         assert str(slider).count("base64,") > 1  # the other frames are still references
