@@ -26,6 +26,7 @@ from nbformat import NotebookNode
 from pdf_link import link_pdf
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
+from translator import tags
 
 ROOT = Path(__file__).parents[2]
 BLANK = "ADDRESS-OF-THE-SITE/"
@@ -82,7 +83,7 @@ def link_to_site(text: str, name: str, pages: Container[str], site: str) -> str:
 
 def is_for_the_repository(cell: NotebookNode) -> bool:
     """Recognise prose that the book leaves out too, such as advice to a reader on GitHub."""
-    return cell.cell_type == "markdown" and "remove-cell" in cell.metadata.get("tags", [])
+    return cell.cell_type == "markdown" and "remove-cell" in tags(cell)
 
 
 def for_download(app: Sphinx, name: str, site: str) -> str:

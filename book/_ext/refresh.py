@@ -11,6 +11,7 @@ from pathlib import Path
 import nbformat
 from execution import NotebookError, start
 from nbformat import NotebookNode
+from translator import tags
 
 INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
 # A slider's hidden frames, and its control, as taulib.display.slider writes them.
@@ -20,7 +21,7 @@ SLIDER_HINT = "<em>(Run the notebook to get the slider.)</em>"
 
 def caption_of(cell: NotebookNode, following: NotebookNode | None) -> str | None:
     """Return a code cell's caption: the tagged cell that follows it, or else MyST's metadata."""
-    if following and "caption" in following.metadata.get("tags", []):
+    if following and "caption" in tags(following):
         return following.source
     return cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
 

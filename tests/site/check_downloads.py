@@ -10,14 +10,13 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from functools import cache
 from urllib.parse import urldefrag, urlsplit
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from pdf_link import link_pdf
-from site_fixtures import ROOT, SITE, watched
+from site_fixtures import ROOT, SITE, anchors, watched
 
 import taulib
 
@@ -47,11 +46,6 @@ def command_in(path):
     note = nbformat.read(path, 4).cells[0]
     (command,) = re.findall(r"```\n(.*)\n```", note.source)
     return command
-
-
-@cache
-def anchors(file):
-    return {tag["id"] for tag in BeautifulSoup(file.read_bytes(), "html.parser").select("[id]")}
 
 
 def imports_of(path):

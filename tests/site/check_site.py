@@ -1,12 +1,11 @@
 """Drive the built site in headless Chromium, with outside requests blocked: `make test-site`."""
 
-from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import pytest
 import yaml
 from bs4 import BeautifulSoup
-from site_fixtures import ROOT, SITE
+from site_fixtures import ROOT, SITE, anchors
 
 pytest_plugins = ["site_fixtures"]
 
@@ -36,11 +35,6 @@ SCROLLS = """() => [...document.querySelectorAll('article pre, article div.math'
 
 # The two steps of Sphinx's search before it lists the results, which takes seconds for each query.
 PAGES_FOUND = "words => Search._performSearch(...Search._parseQuery(words)).map(hit => hit[0])"
-
-
-@cache
-def anchors(file):
-    return {tag["id"] for tag in BeautifulSoup(file.read_bytes(), "html.parser").select("[id]")}
 
 
 @pytest.mark.parametrize("name", [*PAGES, "genindex"])

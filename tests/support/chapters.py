@@ -3,18 +3,16 @@
 from pathlib import Path
 
 import nbformat
+from translator import markdown
+from translator import tags as tags  # the tests take it from here
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 CHAPTERS = [name for name in NOTEBOOKS if name != "07_perspectives"]  # the conclusion has no code
 
 
-def tags(cell):
-    return set(cell.metadata.get("tags", []))
-
-
 def prose(name):
-    return "\n\n".join(cell.source for cell in text_cells(name))
+    return markdown(NOTEBOOKS[name])
 
 
 def text_cells(name):
