@@ -115,7 +115,9 @@ def _waves(spectrum: Spectrum, steps: int) -> Waves:
 
     # On the grid, theta lies at (rank - shift / pi) * steps / n.
     bins, remainder = np.divmod(rank * steps, n)
-    carry, fractions = np.divmod((remainder - shift * (steps / math.pi)) / n, 1)
+    fractions = (remainder - shift * (steps / math.pi)) / n
+    carry = np.floor(fractions)  # np.divmod is several times slower on floats
+    fractions -= carry
     bins += carry.astype(int)
     # The values are a row of a larger table, which a copy lets go.
     return Waves(values.copy(), weights[..., None], bins, fractions)
