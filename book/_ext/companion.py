@@ -1,6 +1,8 @@
 """The Sphinx extension of this book: the few things that _config.yml cannot say."""
 
+import atexit
 import base64
+import gc
 import json
 import platform
 import re
@@ -12,6 +14,7 @@ from typing import Any
 import execution
 import layers
 import translator
+from cores import usable_cores
 from docutils import nodes
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
@@ -92,6 +95,14 @@ def use_results(app: Sphinx, name: str, source: list[str]) -> None:
         picture.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
 
 
+def write_in_parallel(app: Sphinx, env: BuildEnvironment) -> None:
+    """Let Sphinx write the pages side by side, now that the notebooks have finished.
+
+    Its option for this would apply to the reading too, which must stay in one process.
+    """
+    app.parallel = usable_cores() + 1  # Sphinx counts this process, which mostly waits
+
+
 def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
     r"""Print the paper's equation numbers.
 
@@ -155,6 +166,7 @@ def add_explorer(app: Sphinx, page: str, template: str, context: dict[str, Any],
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    atexit.register(gc.freeze)  # or Python spends a second on freeing the pages, just to exit
     app.add_config_value("taulib_repository", "", "html")
     app.set_html_assets_policy("always")  # the site checks wait for MathJax on every page
     app.add_css_file("book.css")
@@ -165,6 +177,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", layers.arrange)
     app.connect("doctree-read", keep_tags)
     app.connect("doctree-read", fit_for_print)
+    app.connect("env-updated", write_in_parallel)
     app.connect("doctree-resolved", hold_punctuation)
     app.connect("html-page-context", add_explorer)
     app.connect("html-page-context", drop_thebe, priority=900)
