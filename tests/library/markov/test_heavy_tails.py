@@ -2,14 +2,11 @@
 
 import numpy as np
 import pytest
+from economies import log_wealth
 from numpy.testing import assert_allclose
 
 from taulib import Diffusion, Wealth, gini, lorenz
 from taulib._markov import uniformisation
-
-
-def log_wealth(n, drift, scheme="fitted"):
-    return Diffusion(n, drift, 0.04, (0, 40), scheme)
 
 
 @pytest.fixture

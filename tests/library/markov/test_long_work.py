@@ -4,12 +4,9 @@ import warnings
 
 import numpy as np
 import pytest
+from economies import log_wealth
 
 from taulib import MM1K, Diffusion, TauMatrix, Wealth
-
-
-def log_wealth(n, drift):
-    return Diffusion(n, drift, 0.04, (0, 40), "fitted")
 
 
 @pytest.mark.parametrize(
