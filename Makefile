@@ -12,11 +12,7 @@ BOOK_TOOLS := .venv/book-ready
 CHECK_TOOLS := .venv/ready
 LAB_TOOLS := .venv/lab-ready
 
-# JupyterLab must offer this environment's kernel, whatever kernels the user has installed.
-export PATH := $(CURDIR)/$(BIN):$(PATH)
-export JUPYTER_PREFER_ENV_PATH := 1
-
-.PHONY: book test lab notebooks pdf test-site test-install bench lint lock clean
+.PHONY: book test lab notebooks pdf test-site test-install bench lint lock clean usable-venv
 .NOTPARALLEL: # the targets share .venv and _build
 
 book: $(BOOK_TOOLS)
@@ -26,8 +22,9 @@ book: $(BOOK_TOOLS)
 test: $(CHECK_TOOLS)
 	$(BIN)/python -m pytest
 
+# JupyterLab must offer this environment's kernel, whatever kernels the user has installed.
 lab: $(LAB_TOOLS)
-	$(BIN)/python -m jupyterlab --allow-root notebooks
+	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python -m jupyterlab --allow-root notebooks
 
 notebooks: $(BOOK_TOOLS)
 	$(BIN)/python book/_ext/refresh.py notebooks/*.ipynb
@@ -67,11 +64,22 @@ lock:
 clean:
 	rm -rf _build
 
+# An existing .venv is kept, since it may hold the user's own packages. So it must still work, and
+# be of the Python that was asked for, if one was.
+ASKED := $(if $(filter file,$(origin PYTHON)),$(BIN)/python,$(PYTHON))
+VERSION := import sys; print(*sys.version_info[:2])
+WORKS := import os, site, sys; assert sys.version_info >= (3, 11) and os.path.isdir(site.getsitepackages()[0])
+usable-venv:
+	@[ ! -f .venv/pyvenv.cfg ] || { $(BIN)/python -c '$(WORKS)' 2>/dev/null && \
+	[ "$$($(BIN)/python -c '$(VERSION)')" = "$$($(ASKED) -c '$(VERSION)')" ]; } || { \
+	echo ".venv was made by another Python, or by one that is gone. Run rm -rf .venv, then make again." >&2; \
+	exit 1; }
+
 # pip would compile every file, on one core. compileall uses all the cores, and skips the large
 # folders that the build never imports. Like pip, it passes over a file that does not compile.
 NEVER_IMPORTED := /(tests|debugpy|setuptools|sqlalchemy/dialects/[a-z]+)/
-$(BOOK_TOOLS): requirements-book.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taulib needs Python 3.11 or later: try make PYTHON=python3.11")'
+$(BOOK_TOOLS): requirements-book.lock pyproject.toml | usable-venv
+	@test -x $(BIN)/pip || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taulib needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) --no-compile --requirement requirements-book.lock
 	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '$(NEVER_IMPORTED)' .venv/lib || true

@@ -29,7 +29,9 @@ class Frozen:
     _taulib_old_names: tuple[str, ...] = ()  # our private attributes in pickles before 1.3.0
 
     def __getstate__(self) -> dict[str, Any]:
-        return _state(self) | {MARK: True}
+        state = _state(self)
+        could_seem_old = not state.keys().isdisjoint(self._taulib_old_names)
+        return state | {MARK: True} if could_seem_old else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if not any(name.startswith(PRIVATE) for name in state):
@@ -53,8 +55,7 @@ class Frozen:
 
     def __eq__(self, other: Any) -> bool:
         if type(other) is not type(self):
-            # Let the other decide, unless it is an array, which would answer entry by entry.
-            return False if hasattr(other, "shape") else NotImplemented
+            return _accepts(other, self)
         mine, its = _state(self), _state(other)
         return mine.keys() == its.keys() and all(_same(mine[name], its[name]) for name in mine)
 
@@ -92,6 +93,17 @@ def _is_state(thing: Frozen, name: str) -> bool:
     if name.startswith(PRIVATE):
         return name == ROUNDING
     return not isinstance(getattr(type(thing), name, None), functools.cached_property)
+
+
+def _accepts(other: Any, thing: Frozen) -> Any:
+    """Ask an object of another type, such as ``mock.ANY``, whether it equals ours.
+
+    Returning NotImplemented would have Python ask, but a subclass's ``__eq__`` takes that for true.
+    """
+    if hasattr(other, "shape") or isinstance(other, Frozen):
+        return False  # an array would answer entry by entry, and one of ours would ask back
+    answer = type(other).__eq__(other, thing)
+    return False if answer is NotImplemented else answer
 
 
 def _state(thing: Frozen) -> dict[str, Any]:

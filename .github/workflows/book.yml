@@ -4,12 +4,15 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 5 * * 1" # each Monday, for the job "unpinned"
 
 permissions:
   contents: read
 
 jobs:
   check:
+    if: github.event_name != 'schedule'
     runs-on: ubuntu-24.04
     env:
       CHROMIUM: google-chrome
@@ -29,6 +32,48 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  # The README's two commands on the other systems, with the oldest and the newest Python.
+  elsewhere:
+    if: github.event_name != 'schedule'
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, macos-latest, windows-latest]
+        python: ["3.11", "3.15"]
+        exclude:
+          - { os: ubuntu-24.04, python: "3.11" }
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+      - if: runner.os != 'Windows'
+        run: make book test
+      - if: runner.os == 'Windows'
+        shell: bash
+        run: |
+          python -m pip install -r requirements-core.lock -e .
+          jupyter-book build . -W --keep-going -n
+          pytest
+
+  # A downloaded notebook gets whatever pip picks that week.
+  unpinned:
+    if: github.event_name == 'schedule'
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.x"]
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+      - run: python -m pip install ".[display]" ipykernel nbclient pytest pandas
+      - run: python tests/install/run_notebooks.py
+      - run: pytest --override-ini addopts= tests/library
 
   deploy:
     if: github.event_name == 'push'

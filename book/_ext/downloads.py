@@ -26,7 +26,7 @@ from nbformat import NotebookNode
 from pdf_link import link_pdf
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
-from translator import tags
+from translator import is_removed
 
 ROOT = Path(__file__).parents[2]
 BLANK = "ADDRESS-OF-THE-SITE/"
@@ -62,7 +62,7 @@ def build_wheel(folder: Path) -> str:
         command = ["pip", "wheel", "--no-deps", ".", "--wheel-dir"]
     with tempfile.TemporaryDirectory() as empty:
         command = [sys.executable, "-m", *command, empty]
-        result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+        result = subprocess.run(command, cwd=ROOT, capture_output=True, errors="replace")
         if result.returncode:
             raise ExtensionError(f"The wheel of taulib could not be built:\n{result.stderr}")
         (wheel,) = Path(empty).glob("*.whl")
@@ -83,7 +83,7 @@ def link_to_site(text: str, name: str, pages: Container[str], site: str) -> str:
 
 def is_for_the_repository(cell: NotebookNode) -> bool:
     """Recognise prose that the book leaves out too, such as advice to a reader on GitHub."""
-    return cell.cell_type == "markdown" and "remove-cell" in tags(cell)
+    return cell.cell_type == "markdown" and is_removed(cell)
 
 
 def for_download(app: Sphinx, name: str, site: str) -> str:
@@ -136,7 +136,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         if copy.is_file() and Path(app.env.doc2path(name)).suffix == ".ipynb":
             copy.write_text(for_download(app, name, published), "utf-8")
             pieces = for_download(app, name, BLANK).split(BLANK)
-            Path(f"{copy}.js").write_text(f"saveNotebook({json.dumps(pieces)});\n")
+            Path(f"{copy}.js").write_text(f"saveNotebook({json.dumps(pieces)});\n", "utf-8")
     link_pdf(Path(app.outdir))
 
 

@@ -54,19 +54,6 @@ BOXES = {
 CAPTION = r"(\*\*Figure\.\*\*\s+)?(?P<caption>.+?)\s*<!-- alt:\s*(?P<alt>\S.*?)\s*-->"
 CAPTION_EXAMPLE = "**Figure.** The caption\n\n<!-- alt: What the picture looks like -->"
 
-TAGS = {
-    "markdown": {*BOXES, "dropdown", "caption"},
-    "code": {"parameters", "limits", "imports", "data", "check", "aside", "solution"}
-    | {"hide-input", "rounding-noise"},
-    "raw": set(),
-}
-# The tags that Jupyter Book, nbclient, nbval and papermill define.
-STANDARD_TAG = re.compile(
-    r"(hide|remove|scroll)[-_](input|output|cell)|remove-std(out|err)|output_scroll"
-    r"|full[-_]width|margin|popout|thebe-init|raises-exception|skip-execution|injected-parameters"
-    r"|nbval-(skip|ignore-output|check-output|raises-exception)"
-)
-
 # Fenced code, inline code and mathematics, in which nothing is a link or an anchor.
 VERBATIM = re.compile(
     r"^ *(?P<fence>```+|~~~+).*?^ *(?P=fence)|(?P<ticks>`+).+?(?P=ticks)"
@@ -131,7 +118,7 @@ class Translator:
             above = notebook.cells[number - 2] if number > 1 else None
             try:
                 _check_tags(cell)
-                if "remove-cell" in tags(cell):
+                if is_removed(cell):
                     continue
                 if is_plain:  # MyST has other ways to make a box or a label: Sphinx checks those
                     self._check_plain(cell, above)
@@ -196,6 +183,11 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", []))
 
 
+def is_removed(cell: NotebookNode) -> bool:
+    """Say whether the book leaves this cell out. Jupyter Book takes either spelling."""
+    return bool(tags(cell) & {"remove-cell", "remove_cell"})
+
+
 def read(path: Path) -> NotebookNode:
     try:
         return nbformat.read(path, as_version=4)
@@ -244,14 +236,8 @@ def _join_citations(brackets: re.Match[str]) -> str:
 
 
 def _check_tags(cell: NotebookNode) -> None:
-    known = TAGS[cell.cell_type]
-    for tag in sorted(tags(cell) - known):
-        if not STANDARD_TAG.fullmatch(tag):
-            raise FormError(
-                f'"{tag}" is not a tag of a {cell.cell_type} cell: use {", ".join(sorted(known))}'
-            )
     kinds = sorted(tags(cell) & {*BOXES, "caption"})
-    if len(kinds) > 1:
+    if cell.cell_type == "markdown" and len(kinds) > 1:
         raise FormError(f"a cell is one thing, but this is tagged {' and '.join(kinds)}")
 
 

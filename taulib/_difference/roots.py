@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from .._cache import cached_property
-from .._checks import ROUNDING, Floats
+from .._checks import ROUNDING, Floats, announce
 from . import units as _units
 
 SUSPECT = 1e6  # in roundings: a root this near the circle, for its condition number, is tested
@@ -12,6 +12,8 @@ SUSPECT_DISTANCE = 0.5  # rounding moves no root so far, up to a multiplicity of
 SCHRODER_STEP = 0.01  # a longer step would be heading for some other root
 # Bounds on the estimate of a subspace's error, which is far too gloomy for a badly scaled matrix.
 LEAST_ERROR, MOST_ERROR = 1e-13, 1e-8
+ROOT_SECONDS, VECTOR_SECONDS = 5e-10, 1e-9  # times the order cubed: without eigenvectors, and with
+ADVICE = "Recurrence.impulse_response() and LinearSystem.solve() need no roots"
 
 
 def is_root(A: Floats, z: complex, rounding: float, retries: int = 3) -> bool:
@@ -47,11 +49,13 @@ class Roots:
 
     @cached_property
     def values(self) -> np.ndarray:
+        announce("finding the roots", ROOT_SECONDS * len(self.A) ** 3, ADVICE)
         return np.linalg.eigvals(self.A)
 
     @cached_property
     def unit(self) -> complex | None:
         """A point of the unit circle that is an eigenvalue to rounding, if there is one."""
+        announce("the search for a unit root", VECTOR_SECONDS * len(self.A) ** 3, ADVICE)
         scale = max(1.0, np.abs(self.A).max())  # SciPy's eig mishandles extreme magnitudes
         roots, left, right = scipy.linalg.eig(self.A / scale, left=True)
         roots = roots * scale

@@ -58,7 +58,7 @@ def test_equations_and_links_print_the_numbers_in_their_labels():
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_each_chapter_keeps_the_conventions(name):
-    is_listed = f"notebooks/{name}\n" in (ROOT / "_toc.yml").read_text()
+    is_listed = f"notebooks/{name}\n" in (ROOT / "_toc.yml").read_text("utf-8")
     assert is_listed, f"Next step: list notebooks/{name} in _toc.yml"
     assert "NBVAL_" not in str(NOTEBOOKS[name]) and "nbval-" not in str(NOTEBOOKS[name])
 
@@ -110,7 +110,7 @@ def test_a_figure_of_other_data_fails_its_notebook(tmp_path):
     notebook.cells[1].source = sources[1].replace("0, y,", "0, 1.1 * y,")  # not in the first frame
     nbformat.write(notebook, path)
     command = [sys.executable, "-m", "pytest", "-n0", "-c", "pyproject.toml", path]
-    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    report = subprocess.run(command, cwd=ROOT, capture_output=True, errors="replace").stdout
     assert "lines.ipynb draws something else in picture 1 of 1" in report
     assert "lines.ipynb draws something else in picture 2 of 3" in report
 

@@ -57,6 +57,7 @@ FILES = {
 }
 PLACES = {
     "HOME": ".",
+    "USERPROFILE": ".",  # the home folder on Windows
     "MATPLOTLIBRC": "styles",
     "MPLCONFIGDIR": "startup.py/unwritable",  # not even root can make a folder in a file
     "XDG_CONFIG_HOME": "xdg",
@@ -95,7 +96,7 @@ def run(home, backend, *arguments):
     env = os.environ | {name: str(home / place) for name, place in PLACES.items()}
     env |= {"MPLBACKEND": backend, "PYTEST_ADDOPTS": ""}
     command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=home, env=env, capture_output=True, text=True)
+    return subprocess.run(command, cwd=home, env=env, capture_output=True, errors="replace")
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ from refresh import store
 
 EXTENSIONS = Path(__file__).parents[2] / "book/_ext"
 PATIENCE = 120  # seconds after which a test gives up; the endless notebook would take far longer
+needs_posix = pytest.mark.skipif(os.name == "nt", reason="Windows lacks these signals and modes")
 
 ENDLESS = """
 import os, pathlib, time
@@ -49,6 +50,11 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+def hear_ctrl_c():
+    """A job in the background inherits the order to ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def launch(tmp_path):
     """Start a program on notebooks, and return it and the endless kernel once that is running."""
@@ -62,8 +68,7 @@ def launch(tmp_path):
             stdin=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            # A job in the background inherits the order to ignore Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=None if os.name == "nt" else hear_ctrl_c,
         )
         programs.append(program)
         record = tmp_path / "kernel.pid"
@@ -75,6 +80,7 @@ def launch(tmp_path):
         program.kill()
 
 
+@needs_posix
 def test_ctrl_c_keeps_what_has_finished_and_leaves_the_rest(tmp_path, launch):
     endless = write(tmp_path / "endless.ipynb", ENDLESS)
     quick = write(tmp_path / "quick.ipynb", "print('new')")
@@ -91,7 +97,9 @@ def test_ctrl_c_keeps_what_has_finished_and_leaves_the_rest(tmp_path, launch):
     assert not any((tmp_path / "tmp").iterdir())
 
 
-@pytest.mark.parametrize("cause", ["KeyboardInterrupt", "ValueError"])
+@pytest.mark.parametrize(
+    "cause", [pytest.param("KeyboardInterrupt", marks=needs_posix), "ValueError"]
+)
 def test_no_notebook_outlasts_the_program(cause, tmp_path, launch):
     endless = write(tmp_path / "endless.ipynb", ENDLESS)
     waiting = write(tmp_path / "waiting.ipynb", "open('began', 'w').close()")
@@ -121,6 +129,7 @@ def test_an_interrupted_write_leaves_the_old_notebook(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@needs_posix
 def test_a_stored_notebook_keeps_its_permissions_and_its_links(tmp_path):
     path = write(tmp_path / "old.ipynb", "1")
     path.chmod(0o640)

@@ -117,16 +117,14 @@ def test_a_caption_moves_to_its_figure(translate):
     assert cells[1].source == cells[3].source == ""
 
 
-def test_the_tags_of_other_tools_are_allowed(translate):
-    tags = "remove-cell", "hide-output", "full-width", "raises-exception", "nbval-skip"
+def test_the_tags_of_other_tools_and_of_the_author_are_allowed(translate):
+    tags = "remove-cell", "hide-output", "raises-exception", "nbval-skip", "slow", "result"
     assert len(translate(text("[unseen](lost.md)", "remove-cell", "margin"), code("", *tags))) == 2
 
 
 @pytest.mark.parametrize(
     "cell, cause",
     [
-        (text("*Proof.* Add.", "prof"), '"prof" is not a tag of a markdown cell: use .*proof'),
-        (code("", "proof"), '"proof" is not a tag of a code cell'),
         (text("*Proof.* Add.", "proof", "result"), "tagged proof and result"),
         (text("Theorem. So.", "result"), r"must look like this:\n\*\*Theorem"),
         (text("Add.", "proof"), r"must look like this:\n\*Proof"),
@@ -172,7 +170,7 @@ def build(folder, *cells):
         shutil.copytree(ROOT / name, folder / name)
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
     del config["sphinx"]["local_extensions"]["downloads"]  # there is no package to make a wheel of
-    (folder / "_config.yml").write_text(yaml.safe_dump(config))
+    (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (folder / "book/references.bib").write_text(BIBLIOGRAPHY)
     (folder / "book/references.md").write_text("# References\n\n```{bibliography}\n```\n")
     (folder / "book/index.md").write_text("# Front\n")
@@ -192,12 +190,13 @@ def build(folder, *cells):
     (folder / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n{chapters}")
     main = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", main, "build", ".", "--warningiserror", "--nitpick", "--quiet"]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    return subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
 
 
 def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path):
     myst = "# MyST\n\n:::{tip}\n{cite:p}`two` and [the theorem](01_introduction.ipynb#thm)\n:::"
-    result = build(tmp_path, text(myst))
+    own = code("print('kept')", "slow"), text("[unseen](lost.md)", "remove_cell")
+    result = build(tmp_path, text(myst), *own, code("print('gone')", "remove_cell"))
     assert result.returncode == 0, result.stderr
     plain, new, page = (
         BeautifulSoup((tmp_path / f"_build/html/notebooks/{name}.html").read_bytes(), "html.parser")
@@ -209,6 +208,7 @@ def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path):
     assert plain.select_one("#fig-overview .caption-text").text == "A line."
     assert plain.select_one(".hint.dropdown .cell_output").text.strip() == "42"
     assert new.select(".tip a[href='01_introduction.html#thm']")
+    assert "kept" in new.text and "gone" not in new.text and "unseen" not in new.text
     assert page.select("article a[href='01_introduction.html#thm']")
 
 

@@ -1,5 +1,6 @@
 """Install taulib each way that the README offers. This needs the network: `make test-install`."""
 
+import os
 import re
 import shlex
 import shutil
@@ -21,10 +22,10 @@ def call(*command, cwd):
     return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def new_environment(folder):
+def new_environment(folder, python=sys.executable):
     """Make an empty environment, and return its Python."""
-    call(sys.executable, "-m", "venv", "env", cwd=folder)
-    return folder / "env/bin/python"
+    call(python, "-m", "venv", "env", cwd=folder)
+    return folder / ("env/Scripts/python.exe" if os.name == "nt" else "env/bin/python")
 
 
 def check_installation(python, folder):
@@ -66,13 +67,35 @@ def test_environment_yml_installs_taulib_and_leaves_an_older_jupyter_working(tmp
     call(python, "-m", "pip", "check", cwd=tmp_path)
 
 
-def test_the_unit_tests_pass_on_the_oldest_versions(tmp_path):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    floors = project["dependencies"] + project["optional-dependencies"]["display"]
-    oldest = [requirement.replace(">=", "==") for requirement in floors]
-    assert all("==" in requirement for requirement in oldest)
+def floors():
+    """Return what a notebook and its kernel need, each with its oldest version allowed."""
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    project, book = settings["project"], settings["dependency-groups"]["book"]
+    kernel = [line for line in book if line.startswith(("ipykernel", "jupyter-client"))]
+    lines = project["dependencies"] + project["optional-dependencies"]["display"] + kernel
+    return dict(line.split(">=") for line in lines)
+
+
+def check_the_notebooks(python, folder):
+    command = [python, "-Xutf8", Path(__file__).with_name("run_notebooks.py")]
+    result = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_notebooks_print_the_same_on_the_newest_versions(tmp_path):
+    """A downloaded notebook gets whatever pip picks. NEWEST may name a newer Python to try."""
+    python = new_environment(tmp_path, os.environ.get("NEWEST", sys.executable))
+    call(python, "-m", "pip", "install", "--quiet", *floors(), "nbclient", ROOT, cwd=tmp_path)
+    check_the_notebooks(python, tmp_path)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="the oldest have wheels only for 3.11")
+def test_the_notebooks_and_unit_tests_pass_on_the_oldest_versions(tmp_path):
+    oldest = [f"{name}=={version}" for name, version in floors().items()]
+    tools = "nbclient", "pytest", "pandas"
     python = new_environment(tmp_path)
-    call(python, "-m", "pip", "install", "--quiet", *oldest, "pytest", "pandas", ROOT, cwd=tmp_path)
+    call(python, "-m", "pip", "install", "--quiet", *oldest, *tools, ROOT, cwd=tmp_path)
+    check_the_notebooks(python, tmp_path)
     (tmp_path / "pytest.ini").write_text("[pytest]\nfilterwarnings = error::RuntimeWarning\n")
     helpers = f"pythonpath={shlex.quote(str(ROOT / 'tests/support'))}"
     options = ["-q", "-c", "pytest.ini", "--override-ini", helpers]
@@ -105,6 +128,25 @@ def test_make_installs_what_each_target_needs(tmp_path):
         assert "requirements-core.lock" in plan(target), target
     assert checking_tools <= installed_by(".venv/ready")
     assert "requirements.lock" in plan("lab")
+
+
+@pytest.mark.parametrize("fault", ["gone", "upgraded", "another is asked for"])
+def test_make_says_what_to_do_with_the_venv_of_another_python(fault, tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    call(sys.executable, "-m", "venv", "--without-pip", ".venv", cwd=tmp_path)
+    env = {name: value for name, value in os.environ.items() if name not in ("PYTHON", "MAKEFLAGS")}
+    command = ["make", "usable-venv"]
+    subprocess.run(command, cwd=tmp_path, env=env, check=True)
+
+    if fault == "gone":
+        (tmp_path / ".venv/bin/python").unlink()
+    elif fault == "upgraded":  # its packages lie in the folder of the old version
+        (packages,) = tmp_path.glob(".venv/lib/python3*")
+        packages.rename(packages.with_name("python3.0"))
+    else:
+        command.append("PYTHON=echo 3 0")
+    result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert result.returncode and "rm -rf .venv" in result.stderr
 
 
 def test_the_locks_agree_and_name_no_host():

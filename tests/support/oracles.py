@@ -108,13 +108,25 @@ def saddle_start(A, known):
 
 
 def steps(up, down, start, count):
-    """The law of a random walk, one step at a time in extended precision."""
-    law, up, down = np.array(start, dtype=np.longdouble), np.longdouble(up), np.longdouble(down)
+    """The law of a random walk, one step at a time, with an error near 1e-23 a step and state.
+
+    Each number is a multiple of 2^-26 plus a small rest. Products of the multiples are exact, so
+    only the rests are rounded. NumPy's longdouble is a plain double on Windows and Apple silicon.
+    """
+
+    def split(number):
+        coarse = np.round(number * 2.0**26) / 2.0**26
+        return coarse, number - coarse
+
+    def change(law, up, down):
+        flow = up * law[:-1] - down * law[1:]  # from each state to the one above
+        return np.append(0, flow) - np.append(flow, 0)
+
+    (coarse_up, rest_up), (coarse_down, rest_down) = split(up), split(down)
+    coarse, rest = split(np.asarray(start, dtype=float))
     for _ in range(count):
-        new = (1 - up - down) * law
-        new[1:] += up * law[:-1]
-        new[:-1] += down * law[1:]
-        new[0] += down * law[0]
-        new[-1] += up * law[-1]
-        law = new
-    return law.astype(float)
+        rest = rest + change(rest, up, down) + change(coarse, rest_up, rest_down)
+        coarse, spilled = split(coarse + change(coarse, coarse_up, coarse_down))
+        carried, rest = split(rest + spilled)
+        coarse += carried
+    return coarse + rest

@@ -3,6 +3,7 @@
 import copy
 import pickle
 from dataclasses import dataclass
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -120,3 +121,40 @@ def test_a_deep_copy_may_meet_itself_as_a_key():
     object.__setattr__(queue, "prices", {queue: 5})
     twin = copy.deepcopy(queue)
     assert twin.prices[twin] == 5 and twin.prices is not queue.prices
+
+
+@every_class
+def test_a_subclass_may_add_a_condition_to_equality(base):
+    class Named(base):
+        name = "mine"
+
+        def __eq__(self, other):
+            return super().__eq__(other) and self.name == other.name
+
+    class Deferring(base):
+        def __eq__(self, other):
+            return super().__eq__(other)
+
+    arguments, _ = CASES[base]
+    thing = Named(*arguments)
+    for stranger in None, "mine", int, Recurrence([3]), Deferring(*arguments):
+        assert (thing == stranger) is False and (stranger != thing) is True
+    assert thing == Named(*arguments) and Deferring(*arguments) == ANY
+
+
+class Rebuilding:
+    def __setstate__(self, state):
+        self.__init__(**state)
+
+
+REBUILT = {
+    base: type(f"Rebuilt{base.__name__}", (Rebuilding, base), {"__module__": __name__})
+    for base in (TauMatrix, MM1K, RandomWalk, Diffusion, Wealth)
+}
+globals().update({subclass.__name__: subclass for subclass in REBUILT.values()})
+
+
+@pytest.mark.parametrize("base", REBUILT)
+def test_a_subclass_may_unpickle_by_calling_its_constructor(base):
+    thing = REBUILT[base](*CASES[base][0])
+    assert pickle.loads(pickle.dumps(thing)) == thing

@@ -45,7 +45,9 @@ def test_pickles_hold_the_parameters_alone():
     assert pickle.loads(pickle.dumps(Recurrence(np.float32([1.3, -0.3])))).stability() == "marginal"
 
 
-@pytest.mark.parametrize("release", ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", "1.1.0", "1.2.0"])
+@pytest.mark.parametrize(
+    "release", ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", "1.1.0", "1.2.0", "1.3.0"]
+)
 def test_the_pickles_of_each_release_open(release):
     # A used chain of 1.0.0 holds mpmath's numbers, which only the same mpmath can read.
     old = mpmath.__version__.startswith("1.3")
@@ -59,7 +61,7 @@ def test_the_pickles_of_each_release_open(release):
     if release == "1.1.0":  # it kept the rounding of float32, but not the subclass's attribute
         assert stored[6] == Recurrence(np.float32([1.3, -0.3]))
         assert stored[6].stability() == "marginal" and stored[7].capacity == 3
-    if release == "1.2.0":  # it kept both
+    if release in ("1.2.0", "1.3.0"):  # they kept both
         assert stored[6:] == [Recurrence(np.float32([1.3, -0.3])), Priced([5])]
         assert stored[6].stability() == "marginal"
 

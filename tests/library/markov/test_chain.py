@@ -162,3 +162,13 @@ def test_a_mixing_time_beyond_float64_is_infinite():
     """Two states that swap at the rate r are exp(-2 r t) / 2 from their steady state."""
     assert_allclose(MM1K(1e-300, 1e-300, 1).mixing_time(0), np.log(2) / 2e-300, rtol=1e-12)
     assert MM1K(1e-310, 1e-310, 1).mixing_time(0) == np.inf
+
+
+def test_a_wave_of_a_million_states_keeps_its_phase():
+    """Its sines have arguments up to 1e6, which would lose ten digits unless reduced exactly."""
+    queue, k = MM1K(1, 1, 10**6 - 1), 333_333
+    vector = queue.eigenvector(k)
+    second_difference = np.diff(vector, 2, prepend=vector[0], append=vector[-1])
+    eigenvalue = -4 * np.sin(np.pi * k / (2 * 10**6)) ** 2
+    residual = second_difference - eigenvalue * vector
+    assert np.linalg.norm(residual) < 1e-14

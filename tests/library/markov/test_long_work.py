@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from economies import log_wealth
 
-from taulib import MM1K, Diffusion, TauMatrix, Wealth
+from taulib import MM1K, Diffusion, LinearSystem, Recurrence, TauMatrix, Wealth
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,9 @@ from taulib import MM1K, Diffusion, TauMatrix, Wealth
         (lambda: TauMatrix(10**7, 3, 0).eigenpair_mp(0), "eigh"),
         (lambda: TauMatrix(7 * 10**6, 3, 0).transform(np.ones(7 * 10**6)), "eigh"),  # the plan
         (lambda: Wealth(Diffusion([9000] * 2, 0, 1), [1, 1]).gini(), "mean"),
+        (lambda: Recurrence(np.full(5000, 1e-4)).stability(), "solve"),
+        (lambda: Recurrence(np.full(5000, 1e-4)).roots(), "solve"),
+        (lambda: LinearSystem(np.full((2500, 2500), 1e-4)).stability(), "solve"),
     ],
 )
 def test_long_work_warns_the_caller_before_it_starts(call, advice):

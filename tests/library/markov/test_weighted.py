@@ -83,11 +83,21 @@ def test_the_start_itself_is_never_redone(retries):
     assert retries == []
 
 
-def test_one_contour_serves_an_exponential_payoff(retries):
-    process = Diffusion(801, -0.035, 0.04, (0, 40))
+def check_an_exponential_payoff(upper):
+    process = Diffusion(801, -0.035, 0.04, (0, upper))
     law = taylor(*rates(process), 801, state=0, t=4)
     found = Wealth(process, payoff=np.exp).moments(0, 4)
     assert_allclose(found, mean_and_variance(np.exp(process.grid[0]), law), rtol=1e-9)
+
+
+def test_a_payoff_that_magnifies_rounding_beyond_its_own_mean():
+    """The first guess at a slope comes from that rounding, so the number of retries may vary."""
+    check_an_exponential_payoff(upper=40)
+
+
+def test_one_contour_serves_an_exponential_payoff(retries):
+    """Rounding is far below the mean here, and the first retry passes with ten times the need."""
+    check_an_exponential_payoff(upper=16)
     assert retries == ["contour"]
 
 
@@ -176,7 +186,7 @@ def test_a_settled_axis_is_free_unless_a_joint_law_ties_it_to_another():
 
 
 def test_a_weight_that_is_zero_everywhere_asks_for_nothing(retries):
-    process = Diffusion(801, -0.035, 0.04, (0, 40))
+    process = Diffusion(801, -0.035, 0.04, (0, 16))
     lattice, payoff = process._taulib_lattice, np.exp(2 * process.grid[0])
     need = weighted.Need(lambda law: [(np.zeros(801), 1), (payoff, 1)])
     ((_, law),) = weighted.laws(lattice, lattice.start(0), np.array([4.0]), need)
