@@ -1,20 +1,16 @@
 """The notebooks under a reader's parameters. Set SWEEP=50 for a longer sweep."""
 
-import ast
-import contextlib
-import io
 import os
 import random
 import shutil
 import subprocess
 import sys
 
-import matplotlib.pyplot as plt
 import pytest
-from chapters import CHAPTERS, ROOT, code_cells, tags
+from chapters import CHAPTERS, ROOT, answer, code_cells, tags
 from IPython.display import Markdown
 
-import taulib.display
+from taulib.top_shares import SOURCES
 
 OTHER_PARAMETERS = {
     "01_introduction": "n, eps, phi = 3, -1, 7.5",
@@ -79,6 +75,7 @@ IMPOSSIBLE = {
 CORNERS = [-10, -3, -2, -1.5, -1, -0.5, 0, 0.1, 0.5, 1, 1.01, 1.25, 1.6, 2, 3, 4, 10]
 RATES, CHANCES = [0.1, 0.5, 1, 2, 3, 10], [0.01, 0.1, 0.2, 0.25, 0.4, 0.5]
 DRIFTS, NOISES = [-0.1, -0.01, 0, 0.005, 0.01, 0.1], [0.0025, 0.01, 0.04, 0.1]
+SERIES = [repr(name) for name in SOURCES]
 
 
 def pairs(values):
@@ -113,10 +110,12 @@ ROUND = {
         eps=[-1, 0, 0.5, 1, 1.2, 1.5, 2, 3],
     ),
     "07_3_top_wealth": dict(
+        shares=SERIES,
         old_drift=[-0.16, -0.1, -0.06], new_drift=[-0.15, -0.08, -0.06], variance=[0.04, 0.05, 0.1],
         death=[0, 0.001, 0.05, 0.4], volatility=[0.05, 0.2, 0.5, 1],
     ),
     "07_4_top_income": dict(
+        shares=SERIES,
         variance=[0.02, 0.05, 0.08, 0.1, 0.25], death=[0.01, 0.025, 0.1], share=[0.01, 0.1, 0.25],
         fall_back=[0.05, 0.2, 0.5],
     ),
@@ -156,16 +155,6 @@ def sources(name, parameters):
 
 
 @pytest.fixture
-def unseen(monkeypatch):
-    """Let this process build figures, and one frame of each slider, but render none."""
-    plt.switch_backend("agg")
-    monkeypatch.setattr(plt, "show", plt.close)
-    monkeypatch.setattr(taulib.display, "slider", lambda draw, values, *_, **k: draw(values[-1]))
-    yield
-    plt.close("all")
-
-
-@pytest.fixture
 def run(unseen):
     """Run a notebook in this process."""
 
@@ -192,17 +181,6 @@ def test_each_notebook_runs_elsewhere_with_other_parameters(name, tmp_path):
     """Nothing is replaced here, so each slider really renders all its frames."""
     result = run_as_script(name, entry(OTHER_PARAMETERS, name), tmp_path)
     assert result.returncode == 0, result.stderr
-
-
-def answer(cell, namespace):
-    """Run a cell. Return what it prints, and the value of its last line as Jupyter shows it."""
-    statements = ast.parse(cell.source).body
-    ends_in_a_value = statements and isinstance(statements[-1], ast.Expr)
-    last = [statements.pop()] if ends_in_a_value else []
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(compile(ast.Module(statements, []), f"cell {cell.id}", "exec"), namespace)
-        exec(compile(ast.Interactive(last), f"cell {cell.id}", "single"), namespace)
-    return printed.getvalue()
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

@@ -33,6 +33,9 @@ def check_installation(python, folder):
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     assert call(python, "-c", example, cwd=folder).split() == re.findall(r"# (\S+)", example)
 
+    data = "from taulib.top_shares import load; print(load('uk_income').years[0])"
+    assert call(python, "-c", data, cwd=folder).strip() == "1960"
+
     probe = "import taulib, importlib.metadata as m; print(m.version('taulib'), taulib.__file__)"
     version, location = call(python, "-c", probe, cwd=folder).strip().split(" ", 1)
     assert version == taulib.__version__ and Path(location).with_name("py.typed").exists()

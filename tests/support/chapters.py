@@ -1,5 +1,8 @@
 """The stored notebooks, for the tests that read them."""
 
+import ast
+import contextlib
+import io
 from pathlib import Path
 
 import nbformat
@@ -21,3 +24,14 @@ def text_cells(name):
 
 def code_cells(name):
     return [cell for cell in NOTEBOOKS[name].cells if cell.cell_type == "code"]
+
+
+def answer(cell, namespace):
+    """Run a cell. Return what it prints, and the value of its last line as Jupyter shows it."""
+    statements = ast.parse(cell.source).body
+    ends_in_a_value = statements and isinstance(statements[-1], ast.Expr)
+    last = [statements.pop()] if ends_in_a_value else []
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(compile(ast.Module(statements, []), f"cell {cell.id}", "exec"), namespace)
+        exec(compile(ast.Interactive(last), f"cell {cell.id}", "single"), namespace)
+    return printed.getvalue()

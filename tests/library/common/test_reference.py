@@ -8,12 +8,13 @@ import pytest
 
 import taulib
 import taulib.display
+import taulib.top_shares
 
 
 def public_api():
     """Return every public function, class and method, by its name."""
     found = {}
-    for module in taulib, taulib.continuum, taulib.display:
+    for module in taulib, taulib.continuum, taulib.top_shares, taulib.display:
         for name in module.__all__:
             thing = getattr(module, name)
             if callable(thing):
