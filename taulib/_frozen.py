@@ -102,7 +102,8 @@ def _accepts(other: Any, thing: Frozen) -> Any:
     """
     if hasattr(other, "shape") or isinstance(other, Frozen):
         return False  # an array would answer entry by entry, and one of ours would ask back
-    answer = type(other).__eq__(other, thing)
+    equals: Any = type(other).__eq__  # from the type, since other may itself be a class
+    answer = equals(other, thing)
     return False if answer is NotImplemented else answer
 
 

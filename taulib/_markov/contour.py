@@ -1,8 +1,18 @@
 """The law of one axis, accurate under exponential weights, in O(n) for each step of time.
 
-Appendix C derives the method. One step is Cauchy's integral for exp(step Q^T), by the midpoint
+Appendix C shows the method. One step is Cauchy's integral for exp(step Q^T), by the midpoint
 rule on the parabola z = (CROSSING + i omega)^2, and each node is one tridiagonal solve. A step is
 short enough that every weight exp(+-slope * state) leaves the spectrum inside a smaller parabola.
+
+Far from the walls, the weighted generator multiplies each wave by a point of that parabola, and the
+rule is accurate for a wave if it is accurate for that number. With c = CROSSING, s = SPACING and
+m = NODES, the rule has three errors:
+
+- exp(REACH - 2 pi (c - sqrt(REACH)) / s), from the poles inside the smaller parabola;
+- exp(2 pi c / s - (pi / s)^2), from the growth of exp(z) outside the contour;
+- exp(c^2 - (m s)^2), from stopping the sum.
+
+A larger c would allow longer steps, but terms of size exp(c^2) must cancel.
 """
 
 import math

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import unicodedata
 
 import nbformat
 import pytest
@@ -120,3 +121,31 @@ def test_the_citations_carry_the_version():
     page = (ROOT / "book/citing.md").read_text("utf-8")
     assert citation["version"] == taulib.__version__ and f"Version {taulib.__version__}" in page
     assert citation["references"][0]["doi"] in page
+
+
+TERMS = re.findall(
+    r"^(\S.*)\n  .* See \[.*\]\(#(.*)\)\.$", (ROOT / "book/terms.md").read_text("utf-8"), re.M
+)
+# A word of the definition, where the text does not use the term's own first word.
+CALLED = {"Contour integral": "Cauchy", "Order of a method": "first order"}
+
+
+def letters(text):
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKD", text.lower()))
+
+
+def test_the_terms_run_from_a_to_z():
+    names = [letters(term) for term, _ in TERMS]
+    assert len(names) > 100 and names == sorted(names)
+
+
+def test_each_term_links_to_the_paragraph_that_defines_it():
+    text = "\n\n".join(map(prose, NOTEBOOKS))
+    astray = []
+    for term, anchor in TERMS:
+        after = text.split(f'<a id="{anchor}"></a>')[1]
+        blocks = [block for block in after.split("\n\n") if not re.match(r"\s*(#|$)", block)]
+        words = [block for block in blocks if not re.fullmatch(r"(\s*<a id.*)+", block)][0]
+        if letters(CALLED.get(term, term.split()[0]))[:7] not in letters(words):
+            astray.append(term)
+    assert astray == []
