@@ -23,8 +23,10 @@ test: $(CHECK_TOOLS)
 	$(BIN)/python -m pytest
 
 # JupyterLab must offer this environment's kernel, whatever kernels the user has installed.
+# It serves the whole clone, since the notebooks link to pages in book/.
 lab: $(LAB_TOOLS)
-	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python -m jupyterlab --allow-root notebooks
+	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python -m jupyterlab --allow-root \
+		--FileContentsManager.preferred_dir=notebooks
 
 notebooks: $(BOOK_TOOLS)
 	$(BIN)/python book/_ext/refresh.py notebooks/*.ipynb

@@ -9,7 +9,8 @@ execute:
   stderr_output: error
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath, substitution]
+  myst_enable_extensions: [colon_fence, dollarmath, html_image, linkify, strikethrough, substitution, tasklist]
+  myst_dmath_double_inline: true # as in Jupyter, a display may stand inside a paragraph
 
 latex:
   use_jupyterbook_latex: false # it needs 1.4 GB of fonts
@@ -29,6 +30,10 @@ sphinx:
     numfig: false # numbers are the paper's, so the text gives them
     nb_render_markdown_format: myst # or computed tables show as raw pipes
     nb_merge_streams: true
+    myst_linkify_fuzzy_links: false # or running.md would be a site in Moldova
+    suppress_warnings: [myst.domains, myst.duplicate_def, myst.strikethrough]
+    copybutton_prompt_text: '>>> ?|\.\.\.( |$)' # Copy gives the code of an example, not its output
+    copybutton_prompt_is_regexp: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
     bibtex_reference_style: author_year
@@ -39,7 +44,7 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Raises, params_style]] # or each exception is a broken link
     napoleon_attr_annotations: false
-    html_context: {default_mode: light} # or the theme logs an error
+    html_context: {default_mode: auto} # light or dark, as the device is set
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: [] # or there are two search bars

@@ -3,12 +3,15 @@
 import base64
 import html
 import io
+import os
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
+from IPython import get_ipython
 from IPython.display import Markdown, display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -16,8 +19,20 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from . import _checks as checks
+from . import _table_files as table_files
+from ._notebook import hold_answers, require_numbers
 
-__all__ = ["check", "error", "figure", "scientific", "slider", "table"]
+__all__ = [
+    "check",
+    "error",
+    "figure",
+    "hold_answers",
+    "require_numbers",
+    "save",
+    "scientific",
+    "slider",
+    "table",
+]
 
 # Okabe and Ito's palette, which survives the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -35,6 +50,8 @@ STYLE = {
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
 }
+# What save() writes if it is given nothing: the latest figure, and the latest table.
+_latest: dict[str, Any] = {}
 
 
 def error(found: ArrayLike, expected: ArrayLike) -> float:
@@ -214,10 +231,32 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.0, **options: Any)
     picture, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", **options)
     for ax in picture.axes:
         ax.locator_params(steps=[1, 2, 5, 10])  # no tick at 2.5 customers
+    _latest["figure"] = picture
     return axes
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6) -> Markdown:
+class _Table(Markdown):
+    """A table in Markdown, which keeps its cells for :func:`save`."""
+
+    shown: list[list[str]]  # the header, and then the rows
+    exact: list[list[Any]]
+
+    def __repr__(self) -> str:
+        return repr(Markdown(self.data))  # stored notebooks are compared with this line
+
+    def as_file(self, suffix: str) -> str:
+        if suffix == ".csv":
+            return table_files.as_csv(self.exact)
+        return table_files.as_latex(self.shown[0], self.shown[1:])
+
+
+def table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    digits: int = 6,
+    *,
+    exact: Iterable[Sequence[Any]] | None = None,
+) -> Markdown:
     """Return a table in Markdown.
 
     Markdown keeps its mathematics in the book and the PDF, and nbval compares it as text.
@@ -231,6 +270,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6)
     digits : int, default 6
         The significant digits of a float, at least 1. One that is very large or small is written as
         by :func:`scientific`.
+    exact : iterable of sequences, optional
+        The lines that :func:`save` writes to a CSV file, with the header first. Give them if
+        ``rows`` holds numbers that are already rounded.
 
     Returns
     -------
@@ -258,12 +300,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 6)
         return scientific(value, digits) if "e" in text else text.replace("-", "−")
 
     rule = ["---"] * len(header)
-    body = [[cell(value) for value in row] for row in rows]
+    values = [list(row) for row in rows]
+    body = [[cell(value) for value in row] for row in values]
     lines = [list(header), rule, *body]
     for line in lines:
         if len(line) != len(header):
             raise ValueError(f"each row must have {len(header)} cells, got {line}")
-    return Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    result = _Table("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    result.shown = [list(header), *body]
+    result.exact = [list(header), *values] if exact is None else [list(line) for line in exact]
+    _latest["table"] = result
+    return result
 
 
 def scientific(value: float | str, digits: int = 2) -> str:
@@ -339,13 +386,17 @@ def slider(
     if not 0 <= start < len(values):
         raise IndexError(f"start must index one of the {len(values)} values, got {start}")
     images = []
+    shell = get_ipython()
     names = [html.escape(label.format(value)) for value in values]
     for k, value in enumerate(values):
         draw(value)
         frame = _png(plt.gcf())
         if k == start:  # the still has no slider to show its value
             plt.gcf().suptitle(label.format(value), size="medium")
-            still = _png(plt.gcf())
+            still_figure = plt.gcf()
+            still = {"image/png": _png(still_figure)}
+            if shell:  # add a PDF if this session is set to make them, as the book's build is
+                still |= shell.display_formatter.format(still_figure, ["application/pdf"])[0]
         plt.close()
         images.append(
             f'<img alt="{html.escape(alt)} ({names[k]})" data-label="{names[k]}" '
@@ -365,4 +416,73 @@ def slider(
         f'<div class="tau-slider">{"".join(images)}'
         f"<p>{control} <output>{names[start]}</output></p></div>"
     )
-    display({"text/html": page, "image/png": still, "text/plain": alt}, raw=True)
+    _latest["figure"] = still_figure
+    display({"text/html": page, **still, "text/plain": alt}, raw=True)
+
+
+def _pdf(picture: Figure, **options: Any) -> bytes:
+    buffer = io.BytesIO()
+    with plt.rc_context({"pdf.fonttype": 42}):  # TrueType, since many journals refuse Type 3
+        picture.savefig(buffer, format="pdf", dpi=300, metadata={"CreationDate": None}, **options)
+    return buffer.getvalue()
+
+
+def save(path: str | os.PathLike[str], item: Any = None) -> None:
+    """Write a figure as a vector PDF, or a table as CSV or LaTeX, and say what was written.
+
+    A CSV file has plain headers, and every digit that :func:`table` was given. A label that a
+    spreadsheet would take for a formula gets an apostrophe before it. A LaTeX file is a ``tabular``
+    of the cells as they are shown, and needs the packages amsmath and booktabs.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, whose name ends in ``.pdf``, ``.csv`` or ``.tex``. An existing one is replaced.
+    item : figure, axes or table, optional
+        What to write. By default it is the latest figure or the latest table, as the name asks.
+        For a slider, that is the first frame shown.
+
+    Raises
+    ------
+    ValueError
+        If the format is unknown, or there is nothing to write in it.
+    FileNotFoundError
+        If the folder does not exist.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import mkdtemp
+    >>> from taulib.display import save, table
+    >>> path = Path(mkdtemp(), "thirds.csv")
+    >>> thirds = table(["$n$", "$n/3$"], [(2, 2 / 3)], digits=3)
+    >>> save(path)
+    Wrote ...thirds.csv: the table with the columns $n$, $n/3$.
+    >>> path.read_text().split()
+    ['n,n/3', '2,0.6666666666666666']
+    """
+    file = Path(path).expanduser()
+    suffix = file.suffix.lower()
+    if suffix not in (".pdf", ".csv", ".tex"):
+        raise ValueError(f"path must end in .pdf for a figure, or .csv or .tex for a table: {file}")
+    if not file.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {file.parent.absolute()} for {file.name}")
+    kind = "figure" if suffix == ".pdf" else "table"
+    if item is None:
+        item = plt.gcf() if kind == "figure" and plt.get_fignums() else _latest.get(kind)
+    if isinstance(item, np.ndarray) and item.size:  # of axes, as figure() returns for two panels
+        item = item.flat[0]
+    item = getattr(item, "figure", item)
+
+    if kind == "figure" and isinstance(item, Figure):
+        content = _pdf(item, bbox_inches="tight")
+        labels = [label for ax in item.axes for label in (ax.get_xlabel(), ax.get_ylabel())]
+        parts, names = "axes", dict.fromkeys(filter(None, labels))
+    elif kind == "table" and isinstance(item, _Table):
+        content = item.as_file(suffix).encode()
+        parts, names = "columns", dict.fromkeys(item.shown[0])
+    else:
+        found = "none has been made yet" if item is None else f"got {type(item).__name__}"
+        raise ValueError(f"a {suffix} file takes a {kind}, as {kind}() makes: {found}")
+    file.write_bytes(content)
+    print(f"Wrote {file}: the {kind} with the {parts} {', '.join(names) or 'unnamed'}.")

@@ -1,37 +1,48 @@
-"""The Sphinx extension of this book: the few things that _config.yml cannot say."""
+"""The Sphinx extension of this book: the few things that _config.yml cannot say.
+
+This file runs the notebooks and hands them to Sphinx. `setup`, at its end, lists every step.
+"""
 
 import atexit
 import base64
 import gc
 import json
-import platform
 import re
 from concurrent.futures import Future
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import execution
+import exports
+import finding
+import for_paper
+import formulas
 import layers
+import provenance
 import translator
 from cores import usable_cores
-from docutils import nodes
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ConfigError
 
-PACKAGES = ["taulib", "numpy", "scipy", "mpmath", "matplotlib", "jupyter-book"]
+import taulib
+
 RUNS: dict[Path, Future[NotebookNode]] = {}
 
 
 def configure(app: Sphinx, config: Config) -> None:
-    """Record the versions of this build, and switch on the links if there is a repository."""
-    config.version = config.release = version("taulib")
-    versions = [f"{name} {version(name)}" for name in PACKAGES]
-    versions.append(f"Python {platform.python_version()}")
-    config.myst_substitutions = {"versions": ", ".join(versions)}
+    """Record what is being built, and switch on the links if there is a repository."""
+    commit = provenance.commit_of(Path(app.srcdir))
+    config.version = taulib.__version__
+    config.release = f"{config.version}, {provenance.in_brief(commit)}"  # on the PDF's title page
+    config.myst_substitutions = {
+        "commit": provenance.in_full(commit),
+        "versions": provenance.environment(config.version),
+        "repository": config.taulib_repository,
+        **config.myst_substitutions,
+    }
     config.html_static_path.append(str(Path(__file__).parents[1] / "_static"))
     options, url = config.html_theme_options, config.taulib_repository
     options["repository_url"] = url
@@ -67,7 +78,7 @@ def start_notebooks(app: Sphinx, env: BuildEnvironment, names: list[str]) -> Non
             app.notebook_translator.translate(translator.read(path), path)
     except translator.FormError as error:
         raise SystemExit(str(error)) from None  # Sphinx would bury it under its own traceback
-    RUNS.update(execution.start(notebooks))
+    RUNS.update(execution.start(notebooks, with_files=True))
 
 
 def executed(app: Sphinx, name: str) -> NotebookNode:
@@ -86,13 +97,18 @@ def executed(app: Sphinx, name: str) -> NotebookNode:
 def use_results(app: Sphinx, name: str, source: list[str]) -> None:
     """Give Sphinx each notebook as it has just run, and the front page its figure."""
     if Path(app.env.doc2path(name)) in RUNS:
-        source[0] = json.dumps(executed(app, name))
+        notebook = executed(app, name)
+        exports.export(notebook, name, Path(app.outdir) if app.builder.format == "html" else None)
+        source[0] = json.dumps(notebook)
     elif name == app.config.root_doc:  # gluing the figure would break the PDF
         cells = executed(app, "notebooks/01_introduction").cells
         (cell,) = (cell for cell in cells if "fig-overview" in str(cell.metadata))
-        picture = app.srcdir / "_build/overview.png"
-        picture.parent.mkdir(exist_ok=True)
-        picture.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+        data = next(out.data for out in cell.outputs if "image/png" in out.get("data", {}))
+        (app.srcdir / "_build").mkdir(exist_ok=True)
+        for suffix, kind in ("png", "image/png"), ("pdf", exports.PDF):
+            (app.srcdir / f"_build/overview.{suffix}").write_bytes(base64.b64decode(data[kind]))
+    elif name == "book/citing":  # a substitution cannot reach into a block of code
+        source[0] = source[0].replace("THIS-BUILD", app.config.release)
 
 
 def write_in_parallel(app: Sphinx, env: BuildEnvironment) -> None:
@@ -101,52 +117,6 @@ def write_in_parallel(app: Sphinx, env: BuildEnvironment) -> None:
     Its option for this would apply to the reading too, which must stay in one process.
     """
     app.parallel = usable_cores() + 1  # Sphinx counts this process, which mostly waits
-
-
-def keep_tags(app: Sphinx, doctree: nodes.document) -> None:
-    r"""Print the paper's equation numbers.
-
-    The notebooks write \tag{4.3}, which every Markdown viewer shows. Sphinx would put it inside a
-    split environment, where LaTeX and MathJax refuse it.
-    """
-    for node in list(doctree.findall(nodes.math_block)):
-        if r"\tag" in node.astext():
-            latex = f"\\begin{{equation*}}\n{node.astext().strip()}\n\\end{{equation*}}\n"
-            node[:] = [nodes.Text(latex)]
-            node["nowrap"] = True
-
-
-def hold_punctuation(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """Keep a formula with the punctuation after it, which a browser may put on the next line."""
-    if app.builder.format != "html":
-        return
-    for node in list(doctree.findall(nodes.math)):
-        after = node.next_node(descend=False, siblings=True)
-        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?)]+", after)):
-            held = nodes.inline("", "", node.deepcopy(), nodes.Text(marks[0]), classes=["unbroken"])
-            place = node.parent.index(node)
-            node.parent[place : place + 2] = [held, nodes.Text(after[marks.end() :])]
-
-
-def fit_for_print(app: Sphinx, doctree: nodes.document) -> None:
-    """In the PDF, keep tables with their captions, shrink figures and make the front a chapter."""
-    if app.builder.format != "latex":
-        return
-    for caption in list(doctree.findall(nodes.paragraph)):
-        if re.match(r"Table \d\.\d\. ", caption.astext()):
-            place = caption.parent.index(caption)
-            caption.parent.insert(place + 2, nodes.raw("", r"\end{unbroken}", format="latex"))
-            caption.parent.insert(place, nodes.raw("", r"\begin{unbroken}", format="latex"))
-    for box in list(doctree.findall(nodes.admonition)):  # so that no title ends a page
-        room = nodes.raw("", r"\par\Needspace*{8\baselineskip}", format="latex")
-        box.parent.insert(box.parent.index(box), room)
-    for image in doctree.findall(nodes.image):
-        image["width"], image["height"] = "85%", "9cm"  # both are bounds: see keepaspectratio
-    if app.env.docname == app.config.root_doc:
-        page = doctree.next_node(nodes.section)
-        page.insert(1, nodes.raw("", r"\chapter{Overview}", format="latex"))
-        for section in list(page.findall(nodes.section, include_self=False)):
-            section.replace_self([nodes.rubric("", section[0].astext()), *section[1:]])
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -170,15 +140,19 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("taulib_repository", "", "html")
     app.set_html_assets_policy("always")  # the site checks wait for MathJax on every page
     app.add_css_file("book.css")
+    app.add_js_file("book.js", loading_method="defer")
     app.connect("config-inited", configure)
     app.connect("env-get-outdated", find_notebooks)
     app.connect("env-before-read-docs", start_notebooks)
     app.connect("source-read", use_results)
     app.connect("doctree-read", layers.arrange)
-    app.connect("doctree-read", keep_tags)
-    app.connect("doctree-read", fit_for_print)
+    app.connect("doctree-read", formulas.keep_whole)
+    app.connect("doctree-read", finding.index_results)
+    app.connect("doctree-read", for_paper.fit)
     app.connect("env-updated", write_in_parallel)
-    app.connect("doctree-resolved", hold_punctuation)
+    app.connect("doctree-resolved", formulas.let_wrap)
+    app.connect("doctree-resolved", formulas.hold_punctuation)
+    app.connect("doctree-resolved", finding.add_plain_spellings)
     app.connect("html-page-context", add_explorer)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": False}  # a forked reader could not wait for the notebooks

@@ -1,4 +1,4 @@
-"""A Sphinx extension for what the site offers to download: notebooks, a wheel and the PDF.
+"""A Sphinx extension for each page's download menu: notebooks, a wheel and the PDF.
 
 A downloaded notebook opens with the command that installs the wheel, and its links lead to the
 site. Both need the site's address, which the build seldom knows. So each notebook is written twice:
@@ -7,38 +7,39 @@ site. Both need the site's address, which the build seldom knows. So each notebo
   a script because a page that was opened from disk may load scripts, but may not read files.
 - NAME.ipynb is what the link gives without JavaScript. Unless html_baseurl is set, it asks the
   reader to save the wheel beside the notebook.
+
+A chapter with exercises has both again, without its solutions, as NAME_exercises.ipynb.
 """
 
+import copy
 import json
 import posixpath
-import re
-import shutil
-import subprocess
-import sys
-import tempfile
 from collections.abc import Container
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
+import markup
 import nbformat
+import wheels
+from cells import is_removed, read, tags
+from docutils.nodes import make_id
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from pdf_link import link_pdf
 from sphinx.application import Sphinx
-from sphinx.errors import ExtensionError
-from translator import is_removed
+from translator import page_of
 
-ROOT = Path(__file__).parents[2]
 BLANK = "ADDRESS-OF-THE-SITE/"
 
 # Each command names the wheel's file, so pip never looks for "taulib" in an index.
 NOTE_WITH_ADDRESS = """\
-**Before the first run.** This notebook comes from [{title}]({site}index.html), and needs that \
+**Before the first run.** This notebook comes from [{title}]({address}index.html), and needs that \
 book's package `taulib`. To install it, with NumPy, SciPy, mpmath and matplotlib, run this line \
 once in a new cell. Then restart the kernel.
 
 ```
-%pip install "taulib[display] @ {site}{wheel}"
+%pip install "taulib[display] @ {address}{wheel}"
 ```"""
 NOTE_WITHOUT_ADDRESS = """\
 **Before the first run.** This notebook comes from the book *{title}*, and needs its package \
@@ -49,94 +50,149 @@ restart the kernel.
 ```
 %pip install "./{wheel}[display]"
 ```"""
+# pip keeps an installed package whose version number is right, even if its code has changed.
+STALE_CHECK = '''\
+# Is the installed taulib the one that this notebook was made with?
+import hashlib
+import sys
+from pathlib import Path
 
-# The file in [text](../book/api.md#anchor), or in href="03_outliers.ipynb".
-LINKED_FILE = re.compile(r"""(?:(?<=\]\()|(?<=href="))([\w./-]+)\.(?:ipynb|md)(?=[#)" ])""")
-
-
-def build_wheel(folder: Path) -> str:
-    """Put a wheel of taulib in the folder, and return the name of its file."""
-    if find_spec("hatchling"):
-        command = ["hatchling", "build", "--target", "wheel", "--directory"]
-    else:  # an environment that was not made from the locks; pip fetches hatchling
-        command = ["pip", "wheel", "--no-deps", ".", "--wheel-dir"]
-    with tempfile.TemporaryDirectory() as empty:
-        command = [sys.executable, "-m", *command, empty]
-        result = subprocess.run(command, cwd=ROOT, capture_output=True, errors="replace")
-        if result.returncode:
-            raise ExtensionError(f"The wheel of taulib could not be built:\n{result.stderr}")
-        (wheel,) = Path(empty).glob("*.whl")
-        folder.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(wheel, folder / wheel.name)
-    return wheel.name
+import taulib
 
 
-def link_to_site(text: str, name: str, pages: Container[str], site: str) -> str:
+{function}
+
+
+if fingerprint(Path(taulib.__file__).parent) != "{fingerprint}":
+    advice = """This notebook was made with another build of taulib than the one installed.
+To replace yours, {first}run this line in a new cell, and restart the kernel.
+
+%pip install --force-reinstall --no-deps --no-cache-dir "{location}"
+
+If this message stays, the site is newer than the notebook, which will still run."""
+    print(advice, file=sys.stderr)'''
+
+
+class Site(NamedTuple):
+    """What a download must know of the site."""
+
+    title: str
+    address: str  # it ends in a slash, or is empty if it is unknown
+    pages: Container[str]
+    wheel: str
+    fingerprint: str
+
+
+def link_to_site(text: str, name: str, site: Site) -> str:
     """In Markdown from the page `name`, turn each link to a page's source into one to the site."""
-
-    def address(link: re.Match[str]) -> str:
-        page = posixpath.normpath(posixpath.join(posixpath.dirname(name), link[1]))
-        return f"{site}{page}.html" if page in pages else link[0]
-
-    return LINKED_FILE.sub(address, text)
-
-
-def is_for_the_repository(cell: NotebookNode) -> bool:
-    """Recognise prose that the book leaves out too, such as advice to a reader on GitHub."""
-    return cell.cell_type == "markdown" and is_removed(cell)
+    edits = []
+    for link in markup.scan(text).links:
+        file, anchor = page_of(link.address)
+        source = posixpath.normpath(posixpath.join(posixpath.dirname(name), file or ""))
+        page = posixpath.splitext(source)[0]
+        if file and page in site.pages:
+            place = f"#{make_id(anchor)}" if anchor else ""
+            edits.append(link.to(f"{site.address}{quote(page)}.html{place}"))
+    return markup.edit(text, edits)
 
 
-def for_download(app: Sphinx, name: str, site: str) -> str:
-    """Return a stored notebook with a note on top, for a site whose address may be unknown ("")."""
-    notebook = nbformat.read(app.env.doc2path(name), as_version=4)
-    cells = [cell for cell in notebook.cells if not is_for_the_repository(cell)]
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """Return a copy that has one empty cell in the place of each solution."""
+    cells, in_solution = [], False
+    for cell in notebook.cells:
+        was_in_solution = in_solution
+        in_solution = "solution" in tags(cell) or (in_solution and "caption" in tags(cell))
+        if not in_solution:
+            cells.append(cell)
+        elif not was_in_solution:
+            cells.append(new_code_cell(id=f"answer-{len(cells)}"))
+    return nbformat.from_dict({**notebook, "cells": cells})
+
+
+def for_download(notebook: NotebookNode, name: str, site: Site) -> str:
+    """Return the text of the page's notebook, as it is downloaded."""
+    notebook = copy.deepcopy(notebook)
+    # Prose that the book leaves out is for the repository, such as advice to a reader on GitHub.
+    cells = [c for c in notebook.cells if c.cell_type != "markdown" or not is_removed(c)]
     for cell in cells:
-        if site and cell.cell_type == "markdown":
-            cell.source = link_to_site(cell.source, name, app.env.found_docs, site)
+        if site.address and cell.cell_type == "markdown":
+            cell.source = link_to_site(cell.source, name, site)
 
-    template = NOTE_WITH_ADDRESS if site else NOTE_WITHOUT_ADDRESS
-    text = template.format(title=app.config.html_title, site=site, wheel=app.env.taulib_wheel)
-    note = nbformat.v4.new_markdown_cell(text, id="before-the-first-run")
+    note = NOTE_WITH_ADDRESS if site.address else NOTE_WITHOUT_ADDRESS
+    check = STALE_CHECK.format(
+        function=wheels.FINGERPRINT,
+        fingerprint=site.fingerprint,
+        first="" if site.address else "save the wheel again, ",
+        location=(site.address or "./") + site.wheel,
+    )
+    notebook.cells = [
+        new_markdown_cell(note.format(**site._asdict()), id="before-the-first-run"),
+        new_code_cell(check, id="same-taulib", metadata={"jupyter": {"source_hidden": True}}),
+        *cells,
+    ]
     if notebook.nbformat_minor < 5:  # cells had no ids then
-        del note["id"]
-    notebook.cells = [note, *cells]
+        for cell in notebook.cells:
+            cell.pop("id", None)
     return nbformat.writes(notebook) + "\n"
+
+
+def write_notebook(notebook: NotebookNode, name: str, site: Site, file: Path) -> None:
+    """Write the two forms described above."""
+    file.write_text(for_download(notebook, name, site), "utf-8")
+    pieces = for_download(notebook, name, site._replace(address=BLANK)).split(BLANK)
+    Path(f"{file}.js").write_text(f"saveNotebook({json.dumps(pieces)});\n", "utf-8")
+
+
+def has_solutions(notebook: NotebookNode) -> bool:
+    return any("solution" in tags(cell) for cell in notebook.cells)
 
 
 def add_wheel(app: Sphinx) -> None:
     """Build the wheel first, since the pages link to it by name."""
     if app.builder.format == "html":
-        app.env.taulib_wheel = build_wheel(Path(app.outdir))
+        app.env.taulib_wheel = wheels.write_wheels(Path(app.outdir))
 
 
 def extend_menu(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Add the wheel to a page's download menu, and on a notebook's page load download.js."""
-    for group in context.get("header_buttons", []):
-        if group.get("label") == "download-buttons":
-            wheel = {
-                "type": "link",
-                "url": context["pathto"](app.env.taulib_wheel, resource=True),
-                "text": "taulib (.whl)",
-                "tooltip": "Download the package that the notebooks import",
-                "icon": "fas fa-box",
-                "label": "download-wheel-button",
-            }
-            group["buttons"].append(wheel)
+    """Add the wheel and the exercises to a page's download menu."""
+    entries = [
+        ("wheel", app.env.taulib_wheel, "taulib (.whl)", "The package that notebooks import")
+    ]
     if context.get("page_source_suffix") == ".ipynb":
         app.add_js_file("download.js", loading_method="defer")
+        if has_solutions(read(Path(app.env.doc2path(page)))):
+            file, hint = f"_sources/{page}_exercises.ipynb", "The notebook, for a class"
+            entries.insert(0, ("exercises", file, "without solutions", hint))
+    for group in context.get("header_buttons", []):
+        if group.get("label") == "download-buttons":
+            group["buttons"] += [
+                {
+                    "type": "link",
+                    "url": context["pathto"](file, resource=True),
+                    "text": text,
+                    "tooltip": hint,
+                    "icon": "fas fa-box" if kind == "wheel" else "fas fa-pen",
+                    "label": f"download-{kind}-button",
+                }
+                for kind, file, text, hint in entries
+            ]
 
 
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Replace Sphinx's copy of each notebook by the two described above, and link the PDF."""
+    """Replace Sphinx's copy of each notebook, and link the PDF."""
     if error or app.builder.format != "html":
         return
-    published = app.config.html_baseurl and app.config.html_baseurl.rstrip("/") + "/"
-    for name in app.env.found_docs:
-        copy = Path(app.outdir, "_sources", f"{name}.ipynb")
-        if copy.is_file() and Path(app.env.doc2path(name)).suffix == ".ipynb":
-            copy.write_text(for_download(app, name, published), "utf-8")
-            pieces = for_download(app, name, BLANK).split(BLANK)
-            Path(f"{copy}.js").write_text(f"saveNotebook({json.dumps(pieces)});\n", "utf-8")
+    address = app.config.html_baseurl and app.config.html_baseurl.rstrip("/") + "/"
+    pages, wheel = app.env.found_docs, app.env.taulib_wheel
+    site = Site(app.config.html_title, address, pages, wheel, wheels.fingerprint())
+    for name in pages:
+        source, file = Path(app.env.doc2path(name)), Path(app.outdir, "_sources", f"{name}.ipynb")
+        if file.is_file() and source.suffix == ".ipynb":
+            notebook = read(source)
+            write_notebook(notebook, name, site, file)
+            if has_solutions(notebook):
+                for_class = file.with_name(f"{file.stem}_exercises.ipynb")
+                write_notebook(without_solutions(notebook), name, site, for_class)
     link_pdf(Path(app.outdir))
 
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import kernel
-import nbformat
+from cells import read
 from cores import usable_cores
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
@@ -51,10 +51,13 @@ def killed_at_exit(manager: AsyncKernelManager) -> Iterator[None]:
         finished.set()
 
 
-def execute(path: Path) -> NotebookNode:
-    """Return a notebook with new outputs, leaving out whatever would differ on the next run."""
+def execute(path: Path, with_files: bool = False) -> NotebookNode:
+    """Return a notebook with new outputs, leaving out whatever would differ on the next run.
+
+    With files, each figure also comes as a PDF, and each table as CSV and LaTeX.
+    """
     began = time.perf_counter()
-    notebook = nbformat.read(path, as_version=4)
+    notebook = read(path)
     if not any(cell.cell_type == "code" for cell in notebook.cells):
         return notebook  # a page of prose needs no kernel
     started = []  # the code cells that have begun to run
@@ -66,6 +69,7 @@ def execute(path: Path) -> NotebookNode:
         shutdown_kernel="immediate",
         record_timing=False,
         coalesce_streams=True,
+        extra_arguments=[kernel.WITH_FILES] if with_files else [],
         on_cell_execute=lambda cell, cell_index: started.append(cell_index),
     )
     with tempfile.TemporaryFile() as stderr, killed_at_exit(manager):
@@ -85,7 +89,7 @@ def execute(path: Path) -> NotebookNode:
     return notebook
 
 
-def work_through(waiting: deque[tuple[Path, Future[NotebookNode]]]) -> None:
+def work_through(waiting: deque[tuple[Path, Future[NotebookNode]]], with_files: bool) -> None:
     """Take notebooks from a shared queue and run them, until it is empty or the program ends."""
     while not program_is_ending():
         try:
@@ -94,17 +98,17 @@ def work_through(waiting: deque[tuple[Path, Future[NotebookNode]]]) -> None:
             return
         if run.set_running_or_notify_cancel():
             try:
-                run.set_result(execute(path))
+                run.set_result(execute(path, with_files))
             except BaseException as error:  # whoever waits for this notebook raises it
                 run.set_exception(error)
 
 
-def start(paths: Iterable[Path]) -> dict[Path, Future[NotebookNode]]:
+def start(paths: Iterable[Path], with_files: bool = False) -> dict[Path, Future[NotebookNode]]:
     """Begin to run these notebooks, in this order. They stop when the main thread ends."""
     kernel.isolate()  # the build imports matplotlib too, to document taulib.display
     runs = {path: Future() for path in paths}
     waiting = deque(runs.items())
     # A ThreadPoolExecutor will not do: Python empties its queue before the main thread ends.
     for _ in range(min(usable_cores(), len(runs))):
-        threading.Thread(target=work_through, args=[waiting]).start()
+        threading.Thread(target=work_through, args=[waiting, with_files]).start()
     return runs

@@ -19,6 +19,8 @@ from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_core.utils import ensure_event_loop
 
+WITH_FILES = "--with-files"  # an argument of the kernel: see send_files
+
 
 def adopt(folder: str, backend: str) -> None:
     """Give this process and its children the default settings, with their files in `folder`."""
@@ -79,6 +81,24 @@ def cause(error: Exception, manager: KernelManager, stderr: IO[bytes]) -> str:
     return "\n".join([f"{error}{status}", *lines[-4:]])
 
 
+def send_files(formatter: Any) -> None:
+    """Make IPython send a PDF with each figure, and CSV and LaTeX with each of taulib's tables."""
+
+    def figure_file(picture: Any) -> bytes:
+        from taulib.display import _pdf
+
+        picture.set_layout_engine(None)  # it has just been laid out for its bitmap
+        return _pdf(picture, bbox_inches=picture.get_tightbbox().padded(0.1))
+
+    def table_files(table: Any) -> dict[str, str]:
+        return {"text/csv": table.as_file(".csv"), "text/x-tex": table.as_file(".tex")}
+
+    # matplotlib's inline backend drops what was registered for Figure itself, but not for its base.
+    for_pdf = formatter.formatters["application/pdf"]
+    for_pdf.for_type_by_name("matplotlib.figure", "FigureBase", figure_file)
+    formatter.mimebundle_formatter.for_type_by_name("taulib.display", "_Table", table_files)
+
+
 def serve(folder: str, *arguments: str) -> None:
     """Be a kernel, until it is stopped."""
     if not sys.flags.safe_path:
@@ -95,8 +115,11 @@ def serve(folder: str, *arguments: str) -> None:
 
         def init_code(self) -> None:
             """Run no start-up file, nor PYTHONSTARTUP."""
+            if WITH_FILES in arguments:
+                send_files(self.shell.display_formatter)
 
-    PlainKernel.launch_instance([*arguments, "--HistoryManager.enabled=False"])
+    others = [argument for argument in arguments if argument != WITH_FILES]
+    PlainKernel.launch_instance([*others, "--HistoryManager.enabled=False"])
 
 
 if __name__ == "__main__":

@@ -9,9 +9,9 @@ from concurrent.futures import as_completed
 from pathlib import Path
 
 import nbformat
+from cells import tags
 from execution import NotebookError, start
 from nbformat import NotebookNode
-from translator import tags
 
 INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
 # A slider's hidden frames, and its control, as taulib.display.slider writes them.
@@ -52,6 +52,15 @@ def hold_sliders_still(notebook: NotebookNode) -> None:
                 output.data["text/html"] = still.replace("</output>", f"</output> {SLIDER_HINT}")
 
 
+def fold(notebook: NotebookNode) -> None:
+    """Collapse in Jupyter what the book folds. Running a notebook there opens some of it."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and tags(cell) & {"hide-input", "solution"}:
+            cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
+            if "solution" in tags(cell):
+                cell.metadata.jupyter["outputs_hidden"] = True
+
+
 def write_whole(notebook: NotebookNode, path: Path) -> None:
     """Replace a file in one step, so that Ctrl-C or a full disk cannot leave half a notebook."""
     path = path.resolve()  # replace what a link points to, and not the link
@@ -71,6 +80,7 @@ def store(notebook: NotebookNode, path: Path) -> None:
     if faults:
         raise NotebookError("\n".join(faults))
     hold_sliders_still(notebook)
+    fold(notebook)
     write_whole(notebook, path)
 
 

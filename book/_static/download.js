@@ -2,8 +2,8 @@
 (() => {
   "use strict";
 
-  const link = document.querySelector("a.btn-download-source-button");
-  if (!link) return;
+  const links = document.querySelectorAll(".dropdown-download-buttons a[href$='.ipynb']");
+  let chosen; // the link that was clicked last
 
   // This script lies in _static, one folder below the site's root. The address goes into Markdown
   // and into a shell command, so it must hold no character that either would act on.
@@ -16,15 +16,17 @@
     const file = new Blob([pieces.join(site)], { type: "application/x-ipynb+json" });
     const saver = document.createElement("a");
     saver.href = URL.createObjectURL(file);
-    saver.download = decodeURIComponent(link.pathname.split("/").at(-1));
+    saver.download = decodeURIComponent(chosen.pathname.split("/").at(-1));
     saver.click();
   };
 
-  link.addEventListener("click", (event) => {
+  function download(event) {
     event.preventDefault();
+    chosen = event.currentTarget;
     const script = document.createElement("script");
-    script.src = `${link.href}.js`;
-    script.onerror = () => location.assign(link.href); // the copy that needs no script
+    script.src = `${chosen.href}.js`;
+    script.onerror = () => location.assign(chosen.href); // the copy that needs no script
     document.head.append(script);
-  });
+  }
+  for (const link of links) link.addEventListener("click", download);
 })();

@@ -200,6 +200,15 @@
     return `<strong>${listOutliers(values)}</strong> ${chosen} ${remark(state)}`;
   }
 
+  // The corners, and the limit of the outlier that each makes in a large matrix.
+  function readout({ eps, phi }) {
+    const corner = (name, value) => {
+      const limit = Math.abs(value) > 1 ? `, ${name} + 1/${name} = ${decimal(value + 1 / value)}` : "";
+      return `<span>${name} = ${typeset(Number(value.toPrecision(6)))}${limit}</span>`;
+    };
+    return corner("ε", eps) + corner("φ", phi);
+  }
+
   const inPython = ({ n, eps, phi, k }) => `from taulib import TauMatrix
 
 T = TauMatrix(${n}, eps=${eps}, phi=${phi})
@@ -211,7 +220,8 @@ print(T.eigh(${k}))  # the ringed one`;
 
   const picture = document.querySelector("figure.tau-overview");
   const root = document.createElement("div");
-  const limits = `type="number" required min="${-LIMIT}" max="${LIMIT}" step="any"`;
+  // A number field would drop the comma of "0,5" in silence, so these fields hold text.
+  const limits = `role="spinbutton" aria-valuemin="${-LIMIT}" aria-valuemax="${LIMIT}"`;
   root.className = "tau-explorer";
   root.role = "group";
   root.ariaLabel = "Explorer of tau matrices";
@@ -219,22 +229,25 @@ print(T.eigh(${k}))  # the ringed one`;
     <p class="introduction">
       The map shows how many outliers each pair of corners gives, and the two plots show all the
       eigenvalues and the eigenvector of the ringed one. Drag the point across the map to see
-      outliers (orange diamonds) leave and rejoin the grey band, or click another eigenvalue.
+      outliers (orange diamonds) leave and rejoin the grey band, or choose another eigenvalue.
     </p>
     <div class="presets">
       <span>Examples:</span>
       ${Object.keys(PRESETS).map((name) => `<button type="button">${name}</button>`).join("")}
     </div>
     <div class="fields">
-      <label>size n <input name="n" type="number" required min="2" max="${MAX_N}"></label>
+      <label>size n 
+        <input name="n" inputmode="numeric" role="spinbutton" aria-valuemin="2"
+          aria-valuemax="${MAX_N}"></label>
       <label>ε <input name="eps" ${limits}></label>
       <label>φ <input name="phi" ${limits}></label>
     </div>
     <p class="problem" aria-live="polite"></p>
     <div class="plots">
-      <div>
+      <div class="corners">
         <svg class="map" viewBox="0 0 ${WIDTH} ${MAP_HEIGHT}" tabindex="0" role="application"
           aria-label="Map of the number of outliers. The arrow keys move ε and φ."></svg>
+        <div class="grip"></div>
         <p class="key">outliers: <i></i> none <i class="one"></i> one <i class="two"></i> two</p>
       </div>
       <div>
@@ -245,14 +258,14 @@ print(T.eigh(${k}))  # the ringed one`;
           aria-label="The entries of the chosen eigenvector"></svg>
       </div>
     </div>
-    <p class="summary"></p>
+    <div class="values"><p class="readout"></p><p class="summary"></p></div>
     <p class="visually-hidden" role="status"></p>
     <details>
       <summary>The same in Python</summary>
       <div class="highlight"><pre></pre></div>
     </details>`;
   const part = (selector) => root.querySelector(selector);
-  const [map, spectrum, slider] = [".map", ".spectrum", "[name=k]"].map(part);
+  const [map, grip, spectrum, slider] = [".map", ".grip", ".spectrum", "[name=k]"].map(part);
   const fields = [...root.querySelectorAll(".fields input")];
   const buttons = [...root.querySelectorAll(".presets button")];
   const state = {};
@@ -266,6 +279,10 @@ print(T.eigh(${k}))  # the ringed one`;
     spectrum.innerHTML = drawSpectrum(state, values);
     const unit = vector.map((entry) => entry / length);
     part(".vector").innerHTML = drawVector(state, unit, isOutlier(values[k]));
+    grip.style.left = `${(100 * part(".handle").cx.baseVal.value) / WIDTH}%`;
+    grip.style.marginTop = `${(100 * part(".handle").cy.baseVal.value) / WIDTH}%`;
+    part(".readout").innerHTML = readout(state);
+    for (const field of fields) field.ariaValueNow = state[field.name];
     part(".summary").innerHTML = summarise(state, values);
     part("pre").textContent = inPython(state);
     slider.max = n - 1;
@@ -288,12 +305,21 @@ print(T.eigh(${k}))  # the ringed one`;
     }, PAUSE);
   }
 
-  // Name any bad field, and return whether all are good. A browser takes 12.00000001 as whole.
+  // Read a field, with a decimal point or a decimal comma. "1,000" is not clear, and so is refused.
+  function typed({ value }) {
+    const text = value.trim().replace("−", "-").replace(/,(?!000$)/, ".");
+    return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : NaN;
+  }
+  const bounds = (field) => [field.ariaValueMin, field.ariaValueMax].map(Number);
+
+  // Name any bad field, and return whether all are good.
   function validate() {
-    const isBad = ({ name, validity, value }) => !validity.valid || (name === "n" && value % 1 > 0);
+    const isBad = (field) =>
+      clamp(typed(field), ...bounds(field)) !== typed(field)
+      || (field.name === "n" && !Number.isInteger(typed(field)));
     const problems = fields.filter(isBad).map((field) => {
       const kind = field.name === "n" ? "a whole number" : "a number";
-      return `${LABELS[field.name]} must be ${kind} from ${field.min} to ${field.max}.`;
+      return `${LABELS[field.name]} must be ${kind} from ${bounds(field).join(" to ")}.`;
     });
     const still = `Still showing n = ${state.n}, ε = ${state.eps}, φ = ${state.phi}.`;
     const message = problems.length ? typeset([...problems, still].join(" ")) : "";
@@ -317,13 +343,21 @@ print(T.eigh(${k}))  # the ringed one`;
   }
 
   // When n changes, the chosen eigenvalue keeps its rank from the nearer end of the spectrum.
-  part(".fields").addEventListener("input", () => {
+  function readFields() {
     if (!validate()) return;
-    const [n, eps, phi] = fields.map((field) => field.valueAsNumber);
+    const [n, eps, phi] = fields.map(typed);
     const k = clamp(2 * state.k < state.n ? state.k : state.k + n - state.n, 0, n - 1);
     Object.assign(state, { n, eps, phi, k });
     draw();
     announce();
+  }
+  part(".fields").addEventListener("input", readFields);
+  part(".fields").addEventListener("keydown", (event) => {
+    const [field, step] = [event.target, { ArrowUp: 1, ArrowDown: -1 }[event.key]];
+    if (!step) return;
+    field.value = clamp(Number((state[field.name] + step).toFixed(12)), ...bounds(field));
+    event.preventDefault();
+    readFields();
   });
   slider.addEventListener("input", () => set({ k: slider.valueAsNumber }));
   for (const button of buttons) {
@@ -338,15 +372,25 @@ print(T.eigh(${k}))  # the ringed one`;
     const eps = snap(scale(LEFT, RIGHT, -LIMIT, LIMIT)(x));
     set({ eps, phi: snap(scale(MAP_HEIGHT - FOOT, TOP, -LIMIT, LIMIT)(y)) });
   }
-  map.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
-    map.setPointerCapture(event.pointerId);
+  function isInFrame(event) {
+    const { x, y } = pointer(map, event);
+    return x === clamp(x, LEFT, RIGHT) && y === clamp(y, TOP, MAP_HEIGHT - FOOT);
+  }
+  // A mouse drags from anywhere in the frame. A finger drags the point itself, by its grip, or
+  // taps to move it. Any other swipe scrolls the page.
+  const corners = part(".corners");
+  corners.addEventListener("pointerdown", (event) => {
+    const canDrag = event.target === grip || (event.pointerType === "mouse" && isInFrame(event));
+    if (event.button !== 0 || !canDrag) return;
+    corners.setPointerCapture(event.pointerId);
     dragging = true;
     drag(event);
   });
-  map.addEventListener("pointermove", (event) => {
-    if (map.hasPointerCapture(event.pointerId)) drag(event);
+  corners.addEventListener("pointermove", (event) => {
+    if (corners.hasPointerCapture(event.pointerId)) drag(event);
   });
+  map.addEventListener("click", (event) => isInFrame(event) && drag(event));
+  corners.addEventListener("click", () => map.focus({ preventScroll: true }));
   slider.addEventListener("pointerdown", (event) => (dragging = event.button === 0));
   for (const end of ["pointerup", "pointercancel"]) {
     window.addEventListener(end, () => {

@@ -1,0 +1,60 @@
+"""Offer each captioned figure, and each numbered table, as a file.
+
+The build's kernels send these files along with the outputs that the page shows: see kernel.py.
+"""
+
+import base64
+from collections.abc import Iterator
+from pathlib import Path
+
+import markup
+from nbformat import NotebookNode
+
+FOLDER = "files"
+PDF = "application/pdf"
+TABLE_FILES = {"text/csv": ("csv", "CSV"), "text/x-tex": ("tex", "LaTeX")}
+
+
+def export(notebook: NotebookNode, page: str, site: Path | None) -> None:
+    """Write the files of a translated notebook into the site, and link them from their captions.
+
+    Without a site, the notebook is for the PDF, and keeps its figures as vectors.
+    """
+    figures = 0
+    for above, cell in zip([None, *notebook.cells], notebook.cells, strict=False):
+        figure = cell.metadata.get("mystnb", {}).get("figure", {})
+        for data in _bundles(cell):
+            tables = {kind: data.pop(kind) for kind in TABLE_FILES if "text/x-tex" in data}
+            if site is None:
+                if PDF in data:
+                    data.pop("image/png", None)
+                continue
+            vector = data.pop(PDF) if "image/png" in data and PDF in data else None
+            if vector and "caption" in figure:
+                figures += 1
+                name = figure.get("name") or f"{Path(page).name}-fig-{figures}"
+                figure["caption"] += _offer(
+                    site, page, f"{name}.pdf", base64.b64decode(vector), "PDF"
+                )
+            elif name := tables and _table_name(above):
+                for kind, (suffix, text) in TABLE_FILES.items():
+                    content = tables[kind].encode()
+                    above.source += _offer(site, page, f"{name}.{suffix}", content, text)
+
+
+def _bundles(cell: NotebookNode) -> Iterator[NotebookNode]:
+    return (output.data for output in cell.get("outputs", []) if "data" in output)
+
+
+def _table_name(above: NotebookNode | None) -> str | None:
+    """Return the anchor of the caption that ends the cell above a table, if it has one."""
+    labels = markup.scan(above.source).labels if above and above.cell_type == "markdown" else []
+    return labels[-1].name if labels and labels[-1].name.startswith("tab-") else None
+
+
+def _offer(site: Path, page: str, name: str, content: bytes, text: str) -> str:
+    """Write a file, and return a link to it from the page."""
+    (site / FOLDER).mkdir(parents=True, exist_ok=True)
+    (site / FOLDER / name).write_bytes(content)
+    root = "../" * page.count("/")
+    return f' <a class="file" href="{root}{FOLDER}/{name}" download>{text}</a>'

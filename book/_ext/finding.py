@@ -1,0 +1,52 @@
+"""Help a reader of the site to find a result, and to link to it."""
+
+import re
+import unicodedata
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+# "Theorem 3.1", or "Remark 6.6 (the steady state)".
+NUMBERED = re.compile(r"(?P<number>[A-Z]\w+ \w\.\d+)( \((?P<name>[^()]*)\))?")
+PERMALINK = '<a class="headerlink" href="#{}" title="Link to this result">#</a>'
+
+
+def _results(doctree: nodes.document) -> list[tuple[nodes.Element, nodes.Element]]:
+    """Return each result, and each numbered figure or table, with the node that holds its name."""
+    boxes = [box for box in doctree.findall(nodes.admonition) if "result" in box["classes"]]
+    found = [(box, box[0]) for box in boxes]
+    for bold in doctree.findall(nodes.strong):
+        if bold.parent[0] is bold and NUMBERED.fullmatch(bold.astext().rstrip(".")):
+            is_caption = isinstance(bold.parent, nodes.caption)
+            found.append((bold.parent.parent if is_caption else bold.parent, bold))
+    return [(node, title) for node, title in found if node["ids"]]
+
+
+def index_results(app: Sphinx, doctree: nodes.document) -> None:
+    """Give each result a link to itself, and a main entry in the index, for the search."""
+    if app.builder.format != "html":
+        return
+    taken = set()
+    for node, title in _results(doctree):
+        anchor, text = node["ids"][0], title.astext().rstrip(".")
+        numbered = NUMBERED.match(text)
+        names = [numbered["number"], numbered["name"]] if numbered else [text]
+        names = [name for name in names if name and "\\" not in name and name not in taken]
+        taken.update(names)
+        entries = [("single", name.replace(";", ","), anchor, "main", None) for name in names]
+        doctree += addnodes.index(entries=entries)
+        if not isinstance(node, nodes.figure):  # Sphinx gives a caption its link
+            holder = title if isinstance(title, nodes.title) else node
+            holder += nodes.raw("", PERMALINK.format(anchor), format="html")
+
+
+def add_plain_spellings(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """Let a search for "Peclet" find "Péclet". Sphinx indexes a page's keywords."""
+    words = {word for word in re.findall(r"\w+", doctree.astext()) if not word.isascii()}
+    plain = {
+        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() for word in words
+    }
+    keywords = sorted(word for word in plain if len(word) > 2)
+    if keywords and app.builder.format == "html":
+        doctree += nodes.meta(name="keywords", content=", ".join(keywords))
