@@ -32,7 +32,7 @@ sphinx:
     nb_merge_streams: true
     myst_linkify_fuzzy_links: false # or running.md would be a site in Moldova
     suppress_warnings: [myst.domains, myst.duplicate_def, myst.strikethrough]
-    copybutton_prompt_text: '>>> ?|\.\.\.( |$)' # Copy gives the code of an example, not its output
+    copybutton_prompt_text: '>>> ?|\.\.\.(?: |$)' # Copy gives the code of an example, not its output
     copybutton_prompt_is_regexp: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"

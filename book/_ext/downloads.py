@@ -133,7 +133,7 @@ def for_download(notebook: NotebookNode, name: str, site: Site) -> str:
     if notebook.nbformat_minor < 5:  # cells had no ids then
         for cell in notebook.cells:
             cell.pop("id", None)
-    return nbformat.writes(notebook) + "\n"
+    return nbformat.v4.writes(notebook) + "\n"
 
 
 def write_notebook(notebook: NotebookNode, name: str, site: Site, file: Path) -> None:

@@ -17,7 +17,8 @@ def _results(doctree: nodes.document) -> list[tuple[nodes.Element, nodes.Element
     boxes = [box for box in doctree.findall(nodes.admonition) if "result" in box["classes"]]
     found = [(box, box[0]) for box in boxes]
     for bold in doctree.findall(nodes.strong):
-        if bold.parent[0] is bold and NUMBERED.fullmatch(bold.astext().rstrip(".")):
+        is_first = bold.parent.astext().startswith(bold.astext())
+        if is_first and NUMBERED.fullmatch(bold.astext().rstrip(".")):
             is_caption = isinstance(bold.parent, nodes.caption)
             found.append((bold.parent.parent if is_caption else bold.parent, bold))
     return [(node, title) for node, title in found if node["ids"]]

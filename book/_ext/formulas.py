@@ -1,6 +1,7 @@
 """Lay out the mathematics: the paper's equation numbers, and line breaks on a narrow screen."""
 
 import re
+from collections.abc import Iterator
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -9,6 +10,8 @@ from sphinx.application import Sphinx
 DISPLAY = re.compile(r"\\begin\{(align|alignat|flalign|equation|eqnarray|gather|multline)\*?\}")
 TAG = re.compile(r"\\tag\{([^{}]*)\}")
 TEX_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.", re.DOTALL)
+SIGNS = {"=", "<", ">", r"\le", r"\ge", r"\approx", r"\to", "+", "-"}
+SHORT = 30  # characters of TeX, which fit on any line
 OPENING, CLOSING = {"{", r"\begin", r"\left"}, {"}", r"\end", r"\right"}
 
 
@@ -27,28 +30,52 @@ def keep_whole(app: Sphinx, doctree: nodes.document) -> None:
             node["nowrap"] = True
 
 
-def side_by_side(tex: str) -> list[str]:
-    r"""Split a display into the formulas that \qquad sets side by side."""
-    parts, depth = [""], 0
+def _tokens(tex: str) -> Iterator[tuple[str, bool]]:
+    """Yield each command or character, and whether the formula may be cut after it."""
+    depth, before = 0, ""
     for token in TEX_TOKEN.findall(tex):
         depth += (token in OPENING) - (token in CLOSING)
-        if depth == 0 and token in (r"\\", "&", "%"):  # its author has laid it out
-            return [tex]
-        if depth == 0 and token == r"\qquad":
+        yield token, depth == 0 and before not in ("^", "_", r"\not")
+        before = token
+
+
+def side_by_side(tex: str) -> list[str]:
+    r"""Split a display into the formulas that \qquad sets side by side."""
+    parts = [""]
+    for token, is_outermost in _tokens(tex):
+        if token == "%" or (is_outermost and token in (r"\\", "&", r"\over", r"\color")):
+            return []  # its parts cannot be set alone
+        if is_outermost and token == r"\qquad":
             parts.append("")
         else:
             parts[-1] += token
     return [part.strip() for part in parts if part.strip()]
 
 
+def after_signs(tex: str) -> list[str]:
+    """Split a long formula of the text where TeX could break the line: after a sign."""
+    if len(tex) <= SHORT or side_by_side(tex) != [tex] or "style" in tex:
+        return [tex]
+    parts, brackets = [""], 0
+    for token, is_outermost in _tokens(tex):
+        parts[-1] += token
+        brackets += (token in "([") - (token in ")]")
+        if is_outermost and not brackets and token in SIGNS and len(parts[-1]) > SHORT / 3:
+            parts[-1] += "{}"  # so that the sign keeps its space
+            parts.append("")
+    return [part for part in parts if part]
+
+
 def let_wrap(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """Set the formulas of a display one by one, so that a browser can wrap them. MathJax cannot."""
+    """Set the parts of a formula one by one, so that a browser can wrap them. MathJax cannot."""
     if app.builder.format != "html":
         return
+    for node in list(doctree.findall(nodes.math)):
+        node.replace_self([nodes.math("", part) for part in after_signs(node.astext())])
     for node in list(doctree.findall(nodes.math_block)):
         tex = node.get("tex", "")
         parts = side_by_side(TAG.sub("", tex))
-        if node.get("number") or not (len(parts) > 1 or TAG.search(tex)) or DISPLAY.match(tex):
+        if node.get("number") or DISPLAY.match(tex) or len(parts) < (1 if TAG.search(tex) else 2):
             continue
         formulas = [nodes.math("", rf"\displaystyle {part}") for part in parts]
         row = nodes.container("", nodes.inline("", "", *formulas, classes=["formulas"]))

@@ -81,14 +81,31 @@ def cause(error: Exception, manager: KernelManager, stderr: IO[bytes]) -> str:
     return "\n".join([f"{error}{status}", *lines[-4:]])
 
 
+@functools.cache
+def skip_shaping_tables() -> None:
+    """Make fontTools drop the tables that shape text, which a PDF never uses.
+
+    To cut them down instead takes most of the time that matplotlib needs to write a PDF.
+    """
+    from fontTools import subset
+
+    class Options(subset.Options):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            self.drop_tables += ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
+
+    subset.Options = Options
+
+
 def send_files(formatter: Any) -> None:
     """Make IPython send a PDF with each figure, and CSV and LaTeX with each of taulib's tables."""
 
     def figure_file(picture: Any) -> bytes:
         from taulib.display import _pdf
 
+        skip_shaping_tables()
         picture.set_layout_engine(None)  # it has just been laid out for its bitmap
-        return _pdf(picture, bbox_inches=picture.get_tightbbox().padded(0.1))
+        return _pdf(picture)
 
     def table_files(table: Any) -> dict[str, str]:
         return {"text/csv": table.as_file(".csv"), "text/x-tex": table.as_file(".tex")}

@@ -10,6 +10,7 @@ rules that matter are wrapped, to record what they consumed.
 import html
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from html.parser import HTMLParser
 from itertools import accumulate
 from typing import NamedTuple
@@ -84,6 +85,7 @@ def edit(text: str, edits: Iterable[Edit]) -> str:
     return text
 
 
+@cache
 def scan(text: str) -> Found:
     """Return what the text holds outside its code and its mathematics. Its lines end in \\n."""
     pieces = list(_pieces(text))

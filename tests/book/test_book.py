@@ -119,7 +119,8 @@ def test_a_figure_of_other_data_fails_its_notebook(tmp_path):
 def test_the_citations_carry_the_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     page = (ROOT / "book/citing.md").read_text("utf-8")
-    assert citation["version"] == taulib.__version__ and f"Version {taulib.__version__}" in page
+    assert citation["version"] == taulib.__version__ and "Version THIS-BUILD" in page
+    assert citation["date-released"].year == int(re.findall(r"year += \{(\d+)", page)[-1])
     assert citation["references"][0]["doi"] in page
 
 

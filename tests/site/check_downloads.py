@@ -4,6 +4,7 @@ The last test installs Jupyter's kernel and the wheel's dependencies, so it need
 """
 
 import ast
+import csv
 import os
 import re
 import shutil
@@ -12,11 +13,14 @@ import sys
 import zipfile
 from urllib.parse import urldefrag, urlsplit
 
+import mpmath
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from markup import scan
 from pdf_link import link_pdf
 from site_fixtures import ROOT, SITE, anchors, watched
+from wheels import EARLIER_VERSIONS
 
 import taulib
 
@@ -65,12 +69,12 @@ def test_a_download_is_the_stored_notebook_with_links_to_the_site(page, address,
 
     stored = nbformat.read(ROOT / "notebooks" / path.name, 4).cells
     stored = [cell for cell in stored if "remove-cell" not in cell.metadata.get("tags", [])]
-    for cell, original in zip(notebook.cells[1:], stored, strict=True):
+    for cell, original in zip(notebook.cells[2:], stored, strict=True):
         assert LINK_TARGET.sub("", cell.source) == LINK_TARGET.sub("", original.source)
         assert {**cell, "source": ""} == {**original, "source": ""}
 
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    for target in LINK_TARGET.findall(prose):
+    for target in (link.address for link in scan(prose).links):
         file, anchor = urldefrag(target)
         assert urlsplit(file).scheme or not file.endswith((".md", ".ipynb")), target
         if file.startswith(address):
@@ -78,8 +82,55 @@ def test_a_download_is_the_stored_notebook_with_links_to_the_site(page, address,
             assert built.is_file() and (not anchor or anchor in anchors(built)), target
 
 
-def test_the_wheel_holds_the_library_as_it_is():
-    with zipfile.ZipFile(SITE / WHEEL) as wheel:
+@pytest.mark.parametrize("name", [name for name in NAMES if name[:2] in ("03", "a_")])
+def test_the_menu_offers_the_chapter_without_solutions(page, address, name, tmp_path):
+    path = download(page, address, name, tmp_path, "without solutions")
+    assert path.name == f"{name}_exercises.ipynb" and address in command_in(path)
+    assert "## Exercises" in path.read_text("utf-8") and "<details>" not in path.read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_caption_links_to_its_files(name):
+    article = BeautifulSoup((SITE / f"notebooks/{name}.html").read_bytes(), "html.parser").article
+    for figure in article.select("figure"):
+        (link,) = figure.select("figcaption a.file")
+        content = (SITE / "notebooks" / link["href"]).read_bytes()
+        assert content.startswith(b"%PDF") and b"/FontFile2" in content and b"/Type3" not in content
+        if figure["id"].startswith("fig-"):
+            assert link["href"] == f"../files/{figure['id']}.pdf"
+    for caption in article.select("p[id^='tab-']"):
+        files = [link["href"] for link in caption.select("a.file")]
+        assert files == [f"../files/{caption['id']}.{suffix}" for suffix in ("csv", "tex")]
+
+
+def test_a_table_s_file_has_all_its_digits():
+    with open(SITE / "files/tab-3-1.csv", newline="") as file, mpmath.workprec(1100):
+        rows = list(csv.DictReader(file))
+        assert [row["n"] for row in rows] == ["8", "16", "32", "64", "128"]
+        for row in rows:
+            value, before, now = mpmath.mpf(row["value"]), 3, 1
+            for _ in range(int(row["n"])):  # the determinant, by shooting
+                before, now = now, value * now - before
+            assert abs(now - before / 2) < mpmath.mpf(10) ** -300 * 3 ** int(row["n"])
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs TeX")
+def test_the_files_go_into_a_plain_article(tmp_path):
+    tables = sorted(SITE.glob("files/*.tex"))
+    assert len(tables) == 3
+    for file in *tables, SITE / "files/fig-6-3.pdf":
+        shutil.copy(file, tmp_path)
+    body = "".join(rf"\input{{{file.name}}}\par" for file in tables) + r"\includegraphics{fig-6-3}"
+    start = r"\documentclass{article}\usepackage{amsmath,booktabs,graphicx}\begin{document}"
+    (tmp_path / "article.tex").write_text(start + body + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "article"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
+    assert result.returncode == 0, result.stdout
+
+
+@pytest.mark.parametrize("version", [taulib.__version__, *EARLIER_VERSIONS])
+def test_each_wheel_holds_the_library_as_it_is(version):
+    with zipfile.ZipFile(SITE / WHEEL.replace(taulib.__version__, version)) as wheel:
         packed = {name: wheel.read(name) for name in wheel.namelist() if name.endswith(".py")}
     sources = ROOT.glob("taulib/**/*.py")
     assert packed == {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in sources}
@@ -136,6 +187,32 @@ def jupyter(tmp_path_factory):
     return run
 
 
+def run_cell(jupyter, source, folder):
+    """Run code in a new kernel, and return all that it prints."""
+    cells = [nbformat.v4.new_code_cell(source)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "cell.ipynb")
+    jupyter("jupyter", "execute", "--inplace", "cell.ipynb", cwd=folder)
+    outputs = nbformat.read(folder / "cell.ipynb", 4).cells[0].outputs
+    return "".join(output.get("text", "") for output in outputs)
+
+
+def test_an_earlier_download_finds_a_wheel_and_stale_code_is_named(
+    page, address, jupyter, tmp_path
+):
+    path = download(page, address, EXAMPLE, tmp_path)
+    check = nbformat.read(path, 4).cells[1].source
+    run_cell(jupyter, command_in(path).replace(taulib.__version__, "1.3.0"), tmp_path)
+    assert run_cell(jupyter, check, tmp_path) == ""
+
+    run_cell(jupyter, command_in(path), tmp_path)
+    installed = jupyter("python", "-c", "import taulib; print(taulib.__file__)").strip()
+    with open(installed, "a") as file:
+        file.write("# as from an earlier build of the same version\n")
+    (remedy,) = re.findall("%pip .*", run_cell(jupyter, check, tmp_path))
+    run_cell(jupyter, remedy, tmp_path)
+    assert run_cell(jupyter, check, tmp_path) == ""
+
+
 @pytest.mark.parametrize("route", ["served", "from disk", "without scripts"])
 def test_the_command_at_the_top_is_all_that_a_download_needs(
     route, browser, address, moved_site, jupyter, tmp_path
@@ -148,15 +225,10 @@ def test_the_command_at_the_top_is_all_that_a_download_needs(
             entry = re.search(r'Save "(.*?)"', nbformat.read(path, 4).cells[0].source)[1]
             download(page, site, EXAMPLE, tmp_path, entry)
 
-    def run_cell(source):
-        cells = [nbformat.v4.new_code_cell(source)]
-        nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "cell.ipynb")
-        jupyter("jupyter", "execute", "cell.ipynb", cwd=tmp_path)
-
     jupyter("pip", "uninstall", "--yes", "taulib")
     with pytest.raises(AssertionError, match="No module named 'taulib'"):
         jupyter("python", "-c", "import taulib")
-    run_cell(command_in(path))
+    run_cell(jupyter, command_in(path), tmp_path)
     jupyter("jupyter", "execute", path.name, cwd=tmp_path)
 
     every_import = {line for other in ROOT.glob("notebooks/*.ipynb") for line in imports_of(other)}

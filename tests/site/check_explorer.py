@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from site_fixtures import SITE, watched
+from site_fixtures import SITE, settle, watched
 
 from taulib import MM1K, TauMatrix
 
@@ -30,7 +30,7 @@ SHOWN = """() => {
     const all = selector => [...document.querySelectorAll(`.tau-explorer ${selector}`)];
     const values = plot => all(`${plot} [data-value]`).map(e => Number(e.dataset.value));
     return JSON.stringify({
-        inputs: all('input').map(e => e.valueAsNumber),
+        inputs: all('input').map(e => Number(e.value.replace(',', '.'))),
         values: values('.spectrum'),
         vector: values('.vector'),
         diamonds: all('.spectrum .outlier').length,
@@ -41,7 +41,7 @@ SHOWN = """() => {
 
 # Enter n, eps, phi and k as the browser would, but faster than by keystrokes.
 ENTER = """numbers => document.querySelectorAll('.tau-explorer input').forEach((input, i) => {
-    if (input.valueAsNumber === numbers[i]) return;
+    if (input.value === String(numbers[i])) return;
     input.value = numbers[i];
     input.dispatchEvent(new Event('input', {bubbles: true}));
 })"""
@@ -250,21 +250,59 @@ def test_mouse(front):
     front.mouse.up()
     front.mouse.move(**on_map(front, 0, 0))
     assert agrees(front) == (12, 5, -5, 11)
-    front.locator(".tau-explorer .spectrum [data-value]").nth(4).click(force=True)
+    fifth = front.locator(".tau-explorer .spectrum [data-value]").nth(4)
+    fifth.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+    fifth.click(force=True)
     assert agrees(front) == (12, 5, -5, 4)
 
 
-def test_touch_drags_the_point_and_not_the_page(browser, address):
-    with watched(browser, address, has_touch=True, is_mobile=True) as page:
+def swipe(page, path):
+    screen = page.context.new_cdp_session(page)
+    for kind, point in zip(["touchStart", *["touchMove"] * 3], path, strict=True):
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+@pytest.fixture
+def phone(browser, address):
+    with watched(browser, address, width=360, has_touch=True, is_mobile=True) as page:
         page.goto(address + FRONT)
-        page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
-        path = [on_map(page, -corner, corner) for corner in (-3, -1, 1, 2.5)]
-        scroll, screen = page.evaluate("scrollY"), page.context.new_cdp_session(page)
-        for kind, point in zip(["touchStart", *["touchMove"] * 3], path, strict=True):
-            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
-        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        assert agrees(page) == (12, -2.5, 2.5, 11)
-        assert page.evaluate("scrollY") == scroll
+        settle(page)
+        yield page
+
+
+def test_a_tap_moves_the_point_and_a_finger_drags_it(phone):
+    path = [on_map(phone, -corner, corner) for corner in (-3, -1, 1, 2.5)]
+    scroll = phone.evaluate("scrollY")
+    phone.touchscreen.tap(**path[0])
+    assert agrees(phone) == (12, 3, -3, 11)
+    swipe(phone, path)
+    assert agrees(phone) == (12, -2.5, 2.5, 11)
+    assert phone.evaluate("scrollY") == scroll
+
+
+@pytest.mark.parametrize("eps", [-2, -6], ids=["on the map", "on its label"])
+def test_any_other_swipe_scrolls(phone, eps):
+    path = [on_map(phone, eps, phi) for phi in (-3, -1, 1, 3)]
+    scroll = phone.evaluate("scrollY")
+    swipe(phone, path)
+    phone.wait_for_function(f"scrollY > {scroll}")
+    assert agrees(phone) == OPENING
+
+
+def test_the_values_stay_in_view_with_the_limit_of_each_outlier(phone):
+    phone.set_viewport_size({"width": 360, "height": 560})
+    phone.touchscreen.tap(**on_map(phone, -2, 0.5))
+    assert phone.locator(".readout span").all_inner_texts() == ["ε = −2, ε + 1/ε = −2.5", "φ = 0.5"]
+    box = phone.locator(".tau-explorer .values").bounding_box()
+    assert 0 < box["y"] <= 560.5 - box["height"]
+
+
+@pytest.mark.parametrize("text, value", [("0,5", 0.5), ("-1,25", -1.25), ("−.5", -0.5), (" 2 ", 2)])
+def test_a_corner_is_read_as_people_type_it(front, text, value):
+    field(front, "ε").clear()
+    front.keyboard.type(text)
+    assert f"eps={value}," in read(front)["code"]
 
 
 def test_keyboard(front):
@@ -282,7 +320,11 @@ def test_keyboard(front):
 
 def test_bad_input_is_named_and_changes_nothing(front):
     before, problem = read(front), front.locator(".tau-explorer .problem")
-    bad = {"n": ["", "1", "129", "7.5", "12.00000001"], "ε": ["", "-", "5.01"], "φ": ["1e999"]}
+    bad = {
+        "n": ["", "1", "129", "7.5", "12.00000001"],
+        "ε": ["", "-", "5.01", "1,2,3"],
+        "φ": ["1e999"],
+    }
     for name, texts in bad.items():
         for text in texts:
             field(front, name).clear()

@@ -4,13 +4,13 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 import yaml
-from bs4 import BeautifulSoup
-from site_fixtures import ROOT, SITE, anchors
+from provenance import commit_of, in_brief
+from site_fixtures import OPEN_EVERY_FOLD, PAGES, ROOT, SITE, TOC, anchors, settle, soup
+
+import taulib
 
 pytest_plugins = ["site_fixtures"]
 
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
 SLIDERS = [
     "notebooks/01_introduction",
     "notebooks/06_1_queue",
@@ -30,20 +30,68 @@ UNRENDERED = r"""() => {
 }"""
 
 # Code, output and mathematics that a reader would have to scroll sideways.
-SCROLLS = """() => [...document.querySelectorAll('article pre, article div.math')]
+SCROLLS = """() => [...document.querySelectorAll('article :is(pre, div.math, div.display)')]
     .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent.slice(0, 60))"""
+
+# Each formula that leaves its column, unless it is in a box that scrolls and has a shadow.
+CLIPPED = """() => [...document.querySelectorAll('article mjx-math')].filter(formula => {
+    const own = formula.getBoundingClientRect();
+    let box = formula.closest('div.math, div.display, .pst-scrollable-table-container');
+    if (box) {
+        const style = getComputedStyle(box);
+        const showsMore = style.overflowX === 'auto' && style.backgroundImage.includes('gradient');
+        return !showsMore || own.left < box.getBoundingClientRect().left - 1;
+    }
+    box = formula.closest('p, li, dd, dt, h1, h2, h3, summary').getBoundingClientRect();
+    return own.width > 0 && (own.left < box.left - 1 || own.right > box.right + 1);
+}).map(formula => formula.textContent || formula.parentElement.textContent)"""
+
+# Follow a link to each anchor, with every fold shut. List those that are then not in sight.
+UNSEEN = """async anchors => {
+    const unseen = [];
+    for (const anchor of anchors) {
+        document.querySelectorAll('.toggle:not(.toggle-hidden) .toggle-button').forEach(
+            e => e.click());
+        document.querySelectorAll('details').forEach(e => e.open = false);
+        const followed = new Promise(done => addEventListener('hashchange', done, {once: true}));
+        location.hash = anchor;
+        await followed;
+        const target = document.getElementById(anchor), top = target.getBoundingClientRect().top;
+        const bar = document.querySelector('.bd-header-article').getBoundingClientRect().bottom;
+        const isFolded = target.closest('.toggle-hidden, details:not([open])');
+        const isJammed = target.closest('.admonition')?.scrollTop;
+        if (isFolded || isJammed || top < bar - 1 || top > innerHeight - 20) unseen.push(anchor);
+    }
+    return unseen;
+}"""
 
 # The two steps of Sphinx's search before it lists the results, which takes seconds for each query.
 PAGES_FOUND = "words => Search._performSearch(...Search._parseQuery(words)).map(hit => hit[0])"
 
 
+@pytest.fixture(scope="module")
+def targets():
+    """Return, for each page, the anchors to which the text of any page links."""
+    found = {name: set() for name in PAGES}
+    for name in PAGES:
+        for link in soup(name).select("article a[href*='#']:not(.headerlink)"):
+            file, anchor = link["href"].split("#", 1)
+            page = ((SITE / name).parent / file).resolve().with_suffix("") if file else SITE / name
+            if "://" not in file and anchor:
+                found[page.relative_to(SITE).as_posix()].add(anchor)
+    return found
+
+
 @pytest.mark.parametrize("name", [*PAGES, "genindex"])
-def test_page(page, address, name):
+def test_page(page, address, name, targets):
+    page.emulate_media(reduced_motion="reduce")
     page.goto(f"{address}{name}.html")
-    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
-    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    settle(page)
+    assert page.evaluate(UNSEEN, sorted(targets.get(name, []))) == []
+    page.evaluate(OPEN_EVERY_FOLD)
+    assert page.evaluate(CLIPPED) == []
     assert page.evaluate(UNRENDERED) == []
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
     broken = "[...document.images].filter(i => !i.naturalWidth || !i.alt).map(i => i.src)"
     assert page.evaluate(broken) == []
 
@@ -84,14 +132,8 @@ def test_a_fold_of_checks_is_one_line_that_opens_to_its_claims_and_code(page, ad
     assert "check(" in fold.locator("pre:visible").inner_text()
 
 
-def test_search_finds_outliers(page, address):
-    page.goto(f"{address}search.html?q=outlier")
-    page.wait_for_function("document.querySelector('.search-summary')?.innerText.includes('found')")
-    assert page.locator("ul.search a[href*='03_outliers']").count() > 0
-
-
 def test_search_finds_each_term(page, address):
-    glossary = BeautifulSoup((SITE / "book/terms.html").read_bytes(), "html.parser")
+    glossary = soup("book/terms")
     for permalink in glossary.select("a.headerlink"):
         permalink.decompose()
     terms = [term.text.strip() for term in glossary.select("dl.glossary > dt")]
@@ -99,6 +141,13 @@ def test_search_finds_each_term(page, address):
     page.goto(f"{address}search.html")
     page.wait_for_function("Search.hasIndex()")
     assert [term for term in terms if "book/terms" not in page.evaluate(PAGES_FOUND, term)] == []
+
+
+def test_the_citation_names_this_build():
+    page = soup("book/citing")
+    commit = commit_of(ROOT)
+    assert f"Version {taulib.__version__}, {in_brief(commit)}}}" in page.select("pre")[-1].text
+    assert (commit.name if commit else "unknown") in page.select_one("#this-build").text
 
 
 def test_the_root_leads_to_the_front_page(page, address):

@@ -12,17 +12,33 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+OPEN_EVERY_FOLD = """() => {
+    document.querySelectorAll('details').forEach(e => e.open = true);
+    document.querySelectorAll('.toggle-hidden .toggle-button').forEach(e => e.click());
+}"""
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 
 
 @cache
 def anchors(file):
     return {tag["id"] for tag in BeautifulSoup(file.read_bytes(), "html.parser").select("[id]")}
+
+
+def soup(name):
+    return BeautifulSoup((SITE / f"{name}.html").read_bytes(), "html.parser")
+
+
+def settle(page):
+    """Wait until the mathematics has its final size."""
+    page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -49,7 +65,7 @@ def browser():
 
 
 @contextmanager
-def watched(browser, address, width=390, **options):
+def watched(browser, address, width=360, **options):
     """Open a page, and fail afterwards on a request outside the address or a console error."""
     page = browser.new_page(viewport={"width": width, "height": 800}, **options)
     outside, errors = [], []
