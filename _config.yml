@@ -10,7 +10,6 @@ execute:
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, html_image, linkify, strikethrough, substitution, tasklist]
-  myst_dmath_double_inline: true # as in Jupyter, a display may stand inside a paragraph
 
 latex:
   use_jupyterbook_latex: false # it needs 1.4 GB of fonts
@@ -30,6 +29,7 @@ sphinx:
     numfig: false # numbers are the paper's, so the text gives them
     nb_render_markdown_format: myst # or computed tables show as raw pipes
     nb_merge_streams: true
+    myst_dmath_double_inline: true # as in Jupyter, a display may stand inside a paragraph
     myst_linkify_fuzzy_links: false # or running.md would be a site in Moldova
     suppress_warnings: [myst.domains, myst.duplicate_def, myst.strikethrough]
     copybutton_prompt_text: '>>> ?|\.\.\.(?: |$)' # Copy gives the code of an example, not its output
@@ -49,7 +49,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: [] # or there are two search bars
       footer_content_items: [author.html, extra-footer.html]
-      extra_footer: An independent companion to the paper by Ekström, Garoni, Jozefiak and Perla. MIT licence.
+      extra_footer: An independent companion to the paper by Ekström, Garoni, Jozefiak and Perla. MIT licence, but for the data.
     latex_documents:
       - [book/index, taulib.tex, "Tau matrices, computed", The taulib contributors, manual]
     latex_domain_indices: false

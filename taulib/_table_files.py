@@ -65,7 +65,7 @@ def _field(value: Any) -> str:
 
 def _without_tex(formula: re.Match[str]) -> str:
     text = POWER_OF_TEN.sub(r"e\1", formula[1])
-    text = SPACING.sub(" ", text).replace(r"\lvert", "|").replace(r"\rvert", "|")
+    text = re.sub(r"\\[lr]vert ?", "|", SPACING.sub(" ", text))
     text = re.sub(r"(?<=[a-zA-Z])\\", " ", text)  # so that two names stay two words
     return re.sub(r"[\\{}]", "", text)
 
@@ -80,7 +80,7 @@ def as_latex(header: Sequence[str], body: Sequence[Sequence[str]]) -> str:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(NUMBER.match(_field(cell)))
+    return bool(NUMBER.fullmatch(_field(cell).removesuffix(" †")))
 
 
 def _escaped(cell: str) -> str:

@@ -380,6 +380,7 @@ def slider(
     >>> from taulib.display import figure, slider
     >>> def draw(slope):
     ...     figure().plot([0, 1], [0, slope])
+    ...
     >>> slider(draw, [1, 2], label="slope = {}", alt="A rising line")
     {'text/html': '<div class="tau-slider">..., 'text/plain': 'A rising line'}
     """

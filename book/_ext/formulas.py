@@ -53,14 +53,14 @@ def side_by_side(tex: str) -> list[str]:
 
 
 def after_signs(tex: str) -> list[str]:
-    """Split a long formula of the text where TeX could break the line: after a sign."""
+    """Split a long formula where TeX could break the line: after a sign."""
     if len(tex) <= SHORT or side_by_side(tex) != [tex] or "style" in tex:
         return [tex]
     parts, brackets = [""], 0
     for token, is_outermost in _tokens(tex):
         parts[-1] += token
         brackets += (token in "([") - (token in ")]")
-        if is_outermost and not brackets and token in SIGNS and len(parts[-1]) > SHORT / 3:
+        if is_outermost and not brackets and token in SIGNS and parts[-1] != token:
             parts[-1] += "{}"  # so that the sign keeps its space
             parts.append("")
     return [part for part in parts if part]
@@ -74,11 +74,14 @@ def let_wrap(app: Sphinx, doctree: nodes.document, name: str) -> None:
         node.replace_self([nodes.math("", part) for part in after_signs(node.astext())])
     for node in list(doctree.findall(nodes.math_block)):
         tex = node.get("tex", "")
-        parts = side_by_side(TAG.sub("", tex))
-        if node.get("number") or DISPLAY.match(tex) or len(parts) < (1 if TAG.search(tex) else 2):
+        formulas = [after_signs(part) for part in side_by_side(TAG.sub("", tex))]
+        can_wrap = sum(map(len, formulas)) > 1 or (formulas and TAG.search(tex))
+        if node.get("number") or DISPLAY.match(tex) or not can_wrap:
             continue
-        formulas = [nodes.math("", rf"\displaystyle {part}") for part in parts]
-        row = nodes.container("", nodes.inline("", "", *formulas, classes=["formulas"]))
+        middle = nodes.inline(classes=["formulas"])
+        for parts in formulas:
+            middle += nodes.inline("", "", *(nodes.math("", rf"\displaystyle {p}") for p in parts))
+        row = nodes.container("", middle)
         row.extend(nodes.inline("", f"({tag})", classes=["number"]) for tag in TAG.findall(tex))
         row["classes"].append("display")
         node.replace_self(row)  # which passes its anchors on

@@ -114,6 +114,7 @@ def test_a_figure_of_other_data_fails_its_notebook(tmp_path):
     report = subprocess.run(command, cwd=ROOT, capture_output=True, errors="replace").stdout
     assert "lines.ipynb draws something else in picture 1 of 1" in report
     assert "lines.ipynb draws something else in picture 2 of 3" in report
+    assert "If you ran and saved a notebook" in report
 
 
 def test_the_citations_carry_the_version():

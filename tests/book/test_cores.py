@@ -14,7 +14,7 @@ needs_affinity = pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason
 COUNT_THREADS = """
 import threading, execution
 release = threading.Event()
-execution.execute = lambda path: release.wait()
+execution.execute = lambda *_: release.wait()
 execution.kernel.isolate = lambda: None
 execution.start(range(8))
 print(threading.active_count() - 1)

@@ -43,7 +43,9 @@ LIKELY = [
     ("03_outliers", "eps, phi = 3, 1.6"),
     ("04_eigenvalue_equations", "eps, phi = 0, 0"),
     ("05_special_cases", "eps = 0"),
+    ("06_1_queue", "load, loss_target = 0.1, 0.1"),
     ("06_1_queue", "loss_target = 0.1"),
+    ("07_3_top_wealth", "old_drift, new_drift, variance = -1.25, -0.9, 1"),
     ("06_5_wealth", "n, weights = [31, 31], [250_000, 1000]"),
     ("07_4_top_income", "variance, death, share, fall_back = 0.25, 0.1, 0.01, 0.05"),
     ("07_4_top_income", "variance, death, share, fall_back = 0.0225, 0.01, 0.25, 0.05"),
@@ -207,6 +209,20 @@ def test_what_a_reader_would_type_passes_every_check(name, parameters, run, caps
 def test_a_value_that_a_chapter_cannot_take_is_refused_at_once(name, run):
     with pytest.raises(Refused, match=r"\w: got"):
         run(name, entry(IMPOSSIBLE, name))
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_parameter_of_a_wrong_type_is_named(name):
+    imports, parameters, limits = (cell.source for cell in code_cells(name)[:3])
+    known = {}
+    exec(imports, known)
+    defaults = {}
+    exec(parameters, known, defaults)
+    for parameter, default in defaults.items():
+        wrong = ["0.2", {"a": 1}, *[(0, 2)] * isinstance(default, int | float)]
+        for value in wrong:
+            with pytest.raises((TypeError, ValueError), match=rf"\b{parameter}\b"):
+                exec(limits, known | defaults | {parameter: value})
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SWEEP", 2))))

@@ -158,3 +158,12 @@ def test_a_caption_needs_its_figure(form, tmp_path):
     drawing.outputs = [new_output("display_data", {"image/png": "AAAA"})]
     store(notebook, path)
     assert nbformat.read(path, 4).cells[2].outputs == drawing.outputs
+
+
+def test_folds_that_jupyter_opened_are_shut_again(tmp_path):
+    cells = [new_code_cell("", metadata={"tags": [tag]}) for tag in ("solution", "hide-input", "a")]
+    store(new_notebook(cells=cells), tmp_path / "run.ipynb")
+    folds = [
+        cell.metadata.get("jupyter") for cell in nbformat.read(tmp_path / "run.ipynb", 4).cells
+    ]
+    assert folds == [{"source_hidden": True, "outputs_hidden": True}, {"source_hidden": True}, None]

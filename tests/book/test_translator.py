@@ -1,5 +1,7 @@
 """The translation of plain notebooks into MyST, and what the build says of a mistake in one."""
 
+import base64
+import io
 import shutil
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import pytest
 import yaml
 from bs4 import BeautifulSoup
 from chapters import ROOT
+from PIL import Image
 from translator import FormError, Translator, read
 
 BIBLIOGRAPHY = r"""
@@ -69,6 +72,19 @@ def translate(tmp_path):
             "{cite:p}`one,three`",
         ),
         (f"(see [de Boör (1979)]({DOI}))", "(see {cite:t}`one`)"),
+        (f"([de Boör, 1979]({DOI}), page 2)", "({cite:p}`one`, page 2)"),
+        (f"[de Boör, 1979]({DOI}) or [de Boör,\n1979]({DOI})", "{cite:p}`one` or {cite:p}`one`"),
+        ('<a id="a"></a> Text\r\n[b](#a)\r\n', "(a)=\nText\n[b](#a)\n"),
+        ('- a\n\n  <a id="a"></a>Text', "- a\n\n  (a)=\n  Text"),
+        ('[a](other.ipynb#there "Title")', '[a](#there "Title")'),
+        ("[a][r]\n\n[r]: other.ipynb", "[a](other.ipynb)\n\n[r]: other.ipynb"),
+        ('<a href="other.ipynb#there">a</a>', '<a href="other.html#there">a</a>'),
+        (r"\begin{align}x\end{align}", r"$$\begin{align}x\end{align}$$"),
+        (r"\begin{a}\begin{a}\end{a}\end{a}", r"$$\begin{a}\begin{a}\end{a}\end{a}$$"),
+        (r"So \\(x\\) and \\[y\\]", "So $x$ and $$y$$"),
+        ("$$x$$ is small", "&#32;$$x$$ is small"),
+        ("So\n$$\nx\n- y\n$$", "So\n$$\n    x\n    - y\n    $$"),
+        ("Ten\n% of them\n\n+++", "Ten\n\\% of them\n\n\\+++"),
     ],
 )
 def test_anchors_links_and_citations(plain, myst, translate):
@@ -82,6 +98,8 @@ def test_anchors_links_and_citations(plain, myst, translate):
         "[Pine (2000)](https://example.org/pine.md#top) is in no list",
         "$f[x](lost.md)$ and `[x](lost.md)`",
         '```html\n<a id="there"></a>\n```',
+        "% A comment\n\n$$x$$ (label)\n\n[A label](#label) and an open $$",
+        "[A file](data.csv), [the top](#) and [Section 100](other.ipynb)",
         "(mine)=\n:::{note}\n:name: also\nSee {cite:p}`one` and [this](#also).\n:::",
     ],
 )
@@ -132,6 +150,9 @@ def test_the_tags_of_other_tools_and_of_the_author_are_allowed(translate):
         (code("", "solution"), 'must follow a cell tagged "solution"'),
         (text(CAPTION, "caption"), "directly after the code"),
         (text('<a id="open">\nText'), 'write an anchor as .* got <a id="open">'),
+        (text('<a id="a b"></a>'), "write an anchor as"),
+        (text(r"\begin{align} x"), r"no \\end\{align\} closes it"),
+        (text("![x](attachment:lost.png)"), 'no PNG or JPEG .* "lost.png"'),
         (text("[x](#their)"), 'no page has the anchor "their"'),
         (text("[x](other.ipynb#their)"), 'other.ipynb has no anchor "their"'),
         (text("[x](other.ipynb#the-list)"), "it is in references.md"),
@@ -159,6 +180,28 @@ def test_a_caption_has_alt_text_and_at_most_one_anchor(caption, cause, translate
         translate(code(""), text(caption, "caption"))
 
 
+def pasted(source):
+    picture = io.BytesIO()
+    Image.new("RGB", (3, 2)).save(picture, "png")
+    cell = text(source)
+    cell.attachments = {
+        "my image.png": {"image/png": base64.encodebytes(picture.getvalue()).decode()}
+    }
+    return cell
+
+
+def test_a_pasted_image_goes_into_its_link(translate):
+    (cell,) = translate(pasted("![Black](attachment:my%20image.png)"))
+    code = cell.source.removeprefix("![Black](data:image/png;base64,").removesuffix(")")
+    assert Image.open(io.BytesIO(base64.b64decode(code, validate=True))).size == (3, 2)
+
+
+def test_the_name_of_a_figure_in_myst_is_an_anchor(translate):
+    drawing = code("")
+    drawing.metadata.mystnb = {"figure": {"name": "mine"}}
+    assert translate(drawing, text("[a](new.ipynb#mine)"))[1].source == "[a](#mine)"
+
+
 def test_an_anchor_in_two_notebooks_is_refused(translate):
     with pytest.raises(FormError, match='other.ipynb: the anchor "there" is also in new.ipynb'):
         translate(text('<a id="there"></a>\nText'))
@@ -169,6 +212,7 @@ def build(folder, *cells):
     for name in "book/_ext", "book/_static":
         shutil.copytree(ROOT / name, folder / name)
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+    config["parse"]["myst_substitutions"] = {"mine": "my own words"}
     del config["sphinx"]["local_extensions"]["downloads"]  # there is no package to make a wheel of
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (folder / "book/references.bib").write_text(BIBLIOGRAPHY)
@@ -178,13 +222,13 @@ def build(folder, *cells):
         folder / "notebooks/01_introduction.ipynb",
         text("# Plain"),
         text(f'<a id="thm"></a>\n**Theorem 1.** By [de Boör (1979)]({DOI}).', "result"),
-        code("import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"),
+        code("import matplotlib.pyplot as plt\nprint(1)\nplt.plot([0, 1])\nplt.show()"),
         text(f'<a id="fig-overview"></a>\n{CAPTION}', "caption"),
         text(SOLUTION, "solution"),
         code("print(6 * 7)", "solution"),
     )
     write(folder / "notebooks/new.ipynb", *cells)
-    (folder / "notebooks/page.md").write_text("# A page\n\n[The theorem](#thm)\n")
+    (folder / "notebooks/page.md").write_text("# A page\n\n[The theorem](#thm), {{ mine }}\n")
     pages = "notebooks/01_introduction", "notebooks/new", "notebooks/page", "book/references"
     chapters = "".join(f"- file: {page}\n" for page in pages)
     (folder / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n{chapters}")
@@ -202,14 +246,37 @@ def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path):
         BeautifulSoup((tmp_path / f"_build/html/notebooks/{name}.html").read_bytes(), "html.parser")
         for name in ("01_introduction", "new", "page")
     )
-    assert plain.select_one(".result#thm").text == "\nTheorem 1\nBy de\xa0Boör [1979].\n"
-    assert plain.select_one("#thm a")["href"].startswith("../book/references.html#")
+    assert plain.select_one(".result#thm").text == "\nTheorem 1#\nBy de\xa0Boör [1979].\n"
+    assert plain.select_one("#thm a.reference")["href"].startswith("../book/references.html#")
     assert plain.select_one("#fig-overview img")["alt"] == "It rises."
-    assert plain.select_one("#fig-overview .caption-text").text == "A line."
+    assert plain.select_one("#fig-overview .caption-text").text == "A line. PDF"
+    assert (tmp_path / "_build/html/files/fig-overview.pdf").read_bytes().startswith(b"%PDF")
     assert plain.select_one(".hint.dropdown .cell_output").text.strip() == "42"
     assert new.select(".tip a[href='01_introduction.html#thm']")
     assert "kept" in new.text and "gone" not in new.text and "unseen" not in new.text
-    assert page.select("article a[href='01_introduction.html#thm']")
+    assert page.select("article a[href='01_introduction.html#thm']") and "my own words" in page.text
+
+
+def test_what_jupyter_renders_the_book_renders(tmp_path):
+    cells = [
+        text("# Mine\r\n\r\nSo $$a$$ and\r\n$$\r\nb\r\n- c\r\n$$\r\nend.\r\n"),
+        text("$$d$$ starts.\n\n\\begin{align}\ne &= f \\\\\n- g &= h\n\\end{align}\n\n$$i$$"),
+        text('[One][r], ~~not~~ https://example.org\n\n[r]: 01_introduction.ipynb#thm "Title"'),
+        text("[Two][r]\n% stays\n\n[r]: page.md"),
+        pasted('![Black](attachment:my%20image.png)\n\n<img src="attachment:my image.png">'),
+    ]
+    result = build(tmp_path, *cells)
+    assert result.returncode == 0, result.stderr
+    html = (tmp_path / "_build/html/notebooks/new.html").read_bytes()
+    page = BeautifulSoup(html, "html.parser").article
+    formulas = ["".join(formula.extract().text.split()) for formula in page.select(".math")]
+    align = r"\begin{align}e&=f\\-g&=h\end{align}"
+    assert formulas == [r"\[a\]", r"\[b-c\]", r"\[d\]", align, r"\[i\]"]
+    words = "Mine# So and end. starts. One, not https://example.org Two % stays"
+    assert page.text.split() == words.split() and page.s.text == "not"
+    links = [link["href"] for link in page.select("p a.reference:not(.image-reference)")]
+    assert links == ["01_introduction.html#thm", "https://example.org", "page.html"]
+    assert [image["src"][:22] for image in page.select("img")] == ["data:image/png;base64,"] * 2
 
 
 def test_a_mistake_stops_the_build_before_any_notebook_runs(tmp_path):

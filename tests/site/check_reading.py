@@ -29,13 +29,13 @@ for example in sys.stdin.read().split("\\0"):
 """
 
 
-def test_most_displays_of_section_4_need_no_swipe(page, address):
+def test_the_displays_of_section_4_are_broken_to_fit_a_phone(page, address):
     page.goto(f"{address}notebooks/04_eigenvalue_equations.html")
     settle(page)
     page.evaluate(OPEN_EVERY_FOLD)
     displays = page.locator("article :is(div.math, div.display)")
     wide = displays.evaluate_all("all => all.map(e => e.scrollWidth > e.clientWidth + 1)")
-    assert sum(wide) < len(wide) / 3
+    assert len(wide) > 10 and not any(wide)
 
 
 @pytest.mark.parametrize("width", [360, 1280])

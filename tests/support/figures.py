@@ -111,3 +111,14 @@ def pytest_runtest_call(item):
                     " If that is intended, run `make notebooks`."
                 )
     return result
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say how to recover, if the stored notebooks are what failed."""
+    failed = [str(report.location) for report in terminalreporter.stats.get("failed", [])]
+    if any(".ipynb" in name or "test_plain_form" in name for name in failed):
+        terminalreporter.write_line(
+            "If you ran and saved a notebook, its outputs and folds are no longer the references."
+            " `make notebooks` stores them afresh, and keeps your edits."
+            " `git restore notebooks` discards your edits."
+        )
