@@ -77,4 +77,5 @@ sphinx:
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
         \newcommand{\checked}[1]{\par\nopagebreak{\footnotesize\color{black!65}#1\par}}
         \newenvironment{unbroken}{\par\noindent\begin{minipage}{\linewidth}}{\end{minipage}\par}
+        \AddToHook{env/savenotes/begin}{\footnotesize} % Sphinx puts this round each table
         \setlength{\emergencystretch}{3em}

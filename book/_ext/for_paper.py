@@ -3,6 +3,7 @@
 import re
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 
@@ -18,6 +19,11 @@ def _insert_before(node: nodes.Element, code: str) -> None:
     node.parent.insert(place, _latex(code))
 
 
+def _is_linked_text(node: nodes.Node) -> bool:
+    has_anchor = isinstance(node, nodes.paragraph | nodes.math_block) and bool(node["ids"])
+    return has_anchor or isinstance(node, addnodes.desc)
+
+
 def fit(app: Sphinx, doctree: nodes.document) -> None:
     """Keep tables with their captions, shrink figures and make the front page a chapter."""
     if app.builder.format != "latex":
@@ -28,6 +34,8 @@ def fit(app: Sphinx, doctree: nodes.document) -> None:
             _insert_before(caption, r"\begin{unbroken}")
     for box in list(doctree.findall(nodes.admonition)):  # so that no title ends a page
         _insert_before(box, r"\par\Needspace*{8\baselineskip}")
+    for node in list(doctree.findall(_is_linked_text)):  # or a link may land a page too early
+        _insert_before(node, r"\par\needspace{4\baselineskip}")
     for image in doctree.findall(nodes.image):
         image["width"], image["height"] = "85%", "9cm"  # both are bounds: see keepaspectratio
     if app.env.docname == app.config.root_doc:
