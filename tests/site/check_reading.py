@@ -99,7 +99,8 @@ def test_a_dark_device_gets_a_dark_page_and_paper_is_light_and_whole(browser, ad
         theme: document.documentElement.dataset.theme,
         filter: getComputedStyle(document.querySelector('#fig-6-3 img')).filter,
         hidden: [...document.querySelectorAll('article figure, .hint > p')]
-            .filter(e => e.closest('.toggle-hidden, details:not([open])')).length,
+            .filter(e => e.closest('.toggle-hidden, details:not([open])')
+                || e.parentElement.getAnimations().length).length,
     })"""
     with watched(browser, address, color_scheme="dark") as page:
         page.goto(f"{address}notebooks/06_5_wealth.html")
