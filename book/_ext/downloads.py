@@ -17,7 +17,6 @@ import posixpath
 from collections.abc import Container
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import markup
 import nbformat
@@ -92,7 +91,7 @@ def link_to_site(text: str, name: str, site: Site) -> str:
         page = posixpath.splitext(source)[0]
         if file and page in site.pages:
             place = f"#{make_id(anchor)}" if anchor else ""
-            edits.append(link.to(f"{site.address}{quote(page)}.html{place}"))
+            edits.append(link.to(f"{site.address}{page}.html{place}"))
     return markup.edit(text, edits)
 
 

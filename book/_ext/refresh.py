@@ -59,6 +59,7 @@ def fold(notebook: NotebookNode) -> None:
             cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
             if "solution" in tags(cell):
                 cell.metadata.jupyter["outputs_hidden"] = True
+                cell.metadata["collapsed"] = True  # the same, for older editors
 
 
 def write_whole(notebook: NotebookNode, path: Path) -> None:

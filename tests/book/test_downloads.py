@@ -3,6 +3,7 @@
 import json
 import subprocess
 import zipfile
+from types import SimpleNamespace
 
 import nbformat
 import provenance
@@ -15,6 +16,7 @@ from downloads import (
     has_solutions,
     link_to_site,
     without_solutions,
+    write_downloads,
     write_notebook,
 )
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -74,6 +76,21 @@ def test_the_script_gives_the_same_notebook_once_it_has_the_address(notebook, tm
     script = (tmp_path / "one.ipynb.js").read_text("utf-8")
     pieces = json.loads(script.removeprefix("saveNotebook(").removesuffix(");\n"))
     assert BASE not in script and BASE.join(pieces) == (tmp_path / "one.ipynb").read_text("utf-8")
+
+
+@pytest.mark.parametrize("baseurl", [BASE, BASE.rstrip("/")])
+def test_the_build_gives_each_download_the_base_address(notebook, baseurl, tmp_path):
+    copy = tmp_path / "_sources/notebooks/one.ipynb"
+    copy.parent.mkdir(parents=True)
+    nbformat.write(notebook, copy)
+    app = SimpleNamespace(
+        outdir=tmp_path,
+        builder=SimpleNamespace(format="html"),
+        config=SimpleNamespace(html_baseurl=baseurl, html_title="The book"),
+        env=SimpleNamespace(found_docs=PAGES, taulib_wheel=WHEEL, doc2path=lambda name: copy),
+    )
+    write_downloads(app, None)
+    assert nbformat.read(copy, 4) == downloaded(notebook)
 
 
 def test_a_notebook_of_an_older_format_stays_valid(notebook):

@@ -48,6 +48,19 @@ def test_a_mixture_of_them_is_edited_in_place():
         assert relinked(old + DEFINITION) == new + DEFINITION
 
 
+def test_two_cells_of_a_table_may_hold_the_same_link():
+    row = "| a | b |\n| - | - |\n| [a]({0}) | [a]({0}) |"
+    assert relinked(row.format("x.md")) == row.format("NEW")
+
+
+def test_an_address_is_given_as_typed():
+    assert scan("[a](<Zoë's book.md>)").links[0].address == "Zoë's book.md"
+
+
+def test_an_anchor_starts_a_line():
+    assert [a.name for a in scan('Text <a id="a"></a>\n<a id="b"></a>').anchors] == ["b"]
+
+
 def test_an_image_inside_a_link_is_a_link_of_its_own():
     assert relinked("[![a](x.md)](x.md)") == "[![a](NEW)](NEW)"
 

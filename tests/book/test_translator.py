@@ -53,7 +53,10 @@ def translate(tmp_path):
 
     def translate(*cells):
         path = write(tmp_path / "notebooks/new.ipynb", *cells)
-        return Translator([path, other, page], bibliography).translate(read(path), path).cells
+        notebook = read(path)
+        translated = Translator([path, other, page], bibliography).translate(notebook, path)
+        assert notebook == read(path)  # the build translates one notebook twice
+        return translated.cells
 
     return translate
 
@@ -78,6 +81,7 @@ def translate(tmp_path):
         ('- a\n\n  <a id="a"></a>Text', "- a\n\n  (a)=\n  Text"),
         ('[a](other.ipynb#there "Title")', '[a](#there "Title")'),
         ("[a][r]\n\n[r]: other.ipynb", "[a](other.ipynb)\n\n[r]: other.ipynb"),
+        ('(A.b)=\n<a href="new.ipynb#A.b">a</a>', '(A.b)=\n<a href="new.html#a-b">a</a>'),
         ('<a href="other.ipynb#there">a</a>', '<a href="other.html#there">a</a>'),
         (r"\begin{align}x\end{align}", r"$$\begin{align}x\end{align}$$"),
         (r"\begin{a}\begin{a}\end{a}\end{a}", r"$$\begin{a}\begin{a}\end{a}\end{a}$$"),
@@ -99,6 +103,7 @@ def test_anchors_links_and_citations(plain, myst, translate):
         "$f[x](lost.md)$ and `[x](lost.md)`",
         '```html\n<a id="there"></a>\n```',
         "% A comment\n\n$$x$$ (label)\n\n[A label](#label) and an open $$",
+        '[a](mailto:a.md), [b](/book/lost.md) and <a href="#Top">c</a>',
         "[A file](data.csv), [the top](#) and [Section 100](other.ipynb)",
         "(mine)=\n:::{note}\n:name: also\nSee {cite:p}`one` and [this](#also).\n:::",
     ],
@@ -180,19 +185,20 @@ def test_a_caption_has_alt_text_and_at_most_one_anchor(caption, cause, translate
         translate(code(""), text(caption, "caption"))
 
 
-def pasted(source):
+def pasted(source, kind="png"):
     picture = io.BytesIO()
-    Image.new("RGB", (3, 2)).save(picture, "png")
+    Image.new("RGB", (3, 2)).save(picture, kind)
     cell = text(source)
     cell.attachments = {
-        "my image.png": {"image/png": base64.encodebytes(picture.getvalue()).decode()}
+        "my image.png": {f"image/{kind}": base64.encodebytes(picture.getvalue()).decode()}
     }
     return cell
 
 
-def test_a_pasted_image_goes_into_its_link(translate):
-    (cell,) = translate(pasted("![Black](attachment:my%20image.png)"))
-    code = cell.source.removeprefix("![Black](data:image/png;base64,").removesuffix(")")
+@pytest.mark.parametrize("kind", ["png", "jpeg"])
+def test_a_pasted_image_goes_into_its_link(kind, translate):
+    (cell,) = translate(pasted("![Black](attachment:my%20image.png)", kind))
+    code = cell.source.removeprefix(f"![Black](data:image/{kind};base64,").removesuffix(")")
     assert Image.open(io.BytesIO(base64.b64decode(code, validate=True))).size == (3, 2)
 
 
