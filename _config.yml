@@ -9,7 +9,7 @@ execute:
   stderr_output: error
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath, html_image, linkify, strikethrough, substitution, tasklist]
+  myst_enable_extensions: [colon_fence, dollarmath, linkify, strikethrough, substitution, tasklist]
 
 latex:
   use_jupyterbook_latex: false # it needs 1.4 GB of fonts
@@ -31,7 +31,8 @@ sphinx:
     nb_merge_streams: true
     myst_dmath_double_inline: true # as in Jupyter, a display may stand inside a paragraph
     myst_linkify_fuzzy_links: false # or running.md would be a site in Moldova
-    suppress_warnings: [myst.domains, myst.duplicate_def, myst.strikethrough]
+    suppress_warnings: # none of these troubles Jupyter
+      [myst.domains, myst.duplicate_def, myst.header, myst.strikethrough, misc.highlighting_failure]
     copybutton_prompt_text: '>>> ?|\.\.\.(?: |$)' # Copy gives the code of an example, not its output
     copybutton_prompt_is_regexp: true
     nb_code_prompt_show: "Show the code"

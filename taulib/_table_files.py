@@ -5,17 +5,35 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import mpmath
 
 # Mathematics between dollar signs. As in Pandoc, "from $5 to $10" is text.
-FORMULA = re.compile(r"(?<!\\)\$(\S|\S.*?\S)\$(?!\d)")
+FORMULA = re.compile(r"(?<!\\)\$+([^\s$]|[^\s$][^$]*?\S| [^$]*[\\^_][^$]* )\$+(?!\d)")
+# Bold, code, a link or an escaped sign. A file keeps only the text.
+MARKDOWN = re.compile(r"\*\*(.+?)\*\*|`(.+?)`|\[([^]]+)\]\(\S+\)|\\([$_*|#])")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?%?", re.IGNORECASE)
-POWER_OF_TEN = re.compile(r"(?<=\d)\\cdot10\^\{(-?\d+)\}")  # as display.scientific writes it
-SPACING = re.compile(r"\\[,;! ]")
+POWER_OF_TEN = re.compile(
+    r"(?<=\d)\\(?:cdot|times) ?10\^\{(-?\d+)\}"
+)  # as display.scientific writes it
+# Steps from TeX to plain text, in order.
+PLAIN = [
+    (r"\\(text|math[a-z]+|boldsymbol|operatorname) ?|\\(left|right)\b", ""),
+    (r"\\[td]?frac(\{[^{}]*\})", r"\1/"),
+    (r"\\[,;! ]", " "),
+    (r"\\[lr]vert ?", "|"),
+    (r"(?<![a-zA-Z])\{(\\?\w+)\}", r"\1"),  # braces round one word mean nothing
+    (r"(?<=[a-zA-Z])\\", " "),  # so that two names stay two words
+    (r"\\", ""),
+]
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would evaluate a cell that begins so
+
+
+def _name(letter: str) -> str:
+    return unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+
 
 ESCAPES = {
     **{sign: "\\" + sign for sign in "#$%&_{}"},
@@ -27,21 +45,26 @@ ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "\n": " ",
-    "−": "$-$",
-    "†": r"$\dagger$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "≈": r"$\approx$",
-    "∞": r"$\infty$",
-    "ε": r"$\varepsilon$",
-    "φ": r"$\varphi$",
-    **{
-        letter: "$\\"
-        + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-        + "$"
-        for letter in "αβγδζηθικλμνξπρστυχψω"
-    },
+    "\u2009": r"\,",
 }
+# Signs that LaTeX knows only as mathematics.
+SIGNS = {
+    **dict(
+        zip(
+            "−†≤≥≠≈∞√",
+            [r"-", r"\dagger", r"\le", r"\ge", r"\ne", r"\approx", r"\infty", r"\surd"],
+            strict=True,
+        )
+    ),
+    **{sign: f"{{}}^{k}" for k, sign in zip("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", strict=True)},
+    **{sign: f"{{}}_{k}" for k, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{small: "\\" + _name(small) for small in "αβγδζηθικλμνξπρστυχψω"},
+    **{capital: "\\" + _name(capital).title() for capital in "ΓΔΘΛΞΠΣΦΨΩ"},
+    "ε": r"\varepsilon",
+    "φ": r"\varphi",
+}
+IN_TEXT = str.maketrans(ESCAPES | {sign: f"${tex}$" for sign, tex in SIGNS.items()})
+IN_FORMULA = str.maketrans({sign: f"{tex} " for sign, tex in SIGNS.items()})
 
 
 def as_csv(lines: Iterable[Sequence[Any]]) -> str:
@@ -58,16 +81,23 @@ def _field(value: Any) -> str:
         return mpmath.nstr(value, max(digits + 1, 17), min_fixed=-5)
     if isinstance(value, float):
         return repr(float(value))
-    text = FORMULA.sub(_without_tex, str(value)).replace("−", "-")
+    text = _convert(str(value), str, _without_tex).replace("−", "-")
     is_formula = text.lstrip().startswith(FORMULA_STARTS) and not NUMBER.fullmatch(text)
     return "'" + text if is_formula else text
 
 
-def _without_tex(formula: re.Match[str]) -> str:
-    text = POWER_OF_TEN.sub(r"e\1", formula[1])
-    text = re.sub(r"\\[lr]vert ?", "|", SPACING.sub(" ", text))
-    text = re.sub(r"(?<=[a-zA-Z])\\", " ", text)  # so that two names stay two words
-    return re.sub(r"[\\{}]", "", text)
+def _convert(cell: str, of_text: Callable[[str], str], of_formula: Callable[[str], str]) -> str:
+    parts = FORMULA.split(cell)  # text and formulas, in turn
+    parts[::2] = (of_text(MARKDOWN.sub(r"\1\2\3\4", text)) for text in parts[::2])
+    parts[1::2] = (of_formula(tex.strip()) for tex in parts[1::2])
+    return "".join(parts)
+
+
+def _without_tex(tex: str) -> str:
+    text = POWER_OF_TEN.sub(r"e\1", tex)
+    for pattern, plain in PLAIN:
+        text = re.sub(pattern, plain, text)
+    return text.replace("{", "(").replace("}", ")")
 
 
 def as_latex(header: Sequence[str], body: Sequence[Sequence[str]]) -> str:
@@ -87,7 +117,9 @@ def _escaped(cell: str) -> str:
     """Keep the cell's mathematics, and make LaTeX print all the rest as it stands."""
     if NUMBER.fullmatch(cell.replace("−", "-")):
         cell = cell.replace("-", "−")
-    parts = FORMULA.split(cell)  # text and formulas, in turn
-    parts[::2] = (text.translate(str.maketrans(ESCAPES)) for text in parts[::2])
-    parts[1::2] = (f"${formula}$" for formula in parts[1::2])
-    return "".join(parts)
+    return _convert(cell, lambda text: text.translate(IN_TEXT), _for_amsmath)
+
+
+def _for_amsmath(tex: str) -> str:
+    tex = tex.translate(IN_FORMULA).replace(r"\mathbb", r"\mathbf")  # that one needs amssymb
+    return "$" + re.sub(r"(?<!\\)%", r"\\%", tex) + "$"

@@ -299,6 +299,7 @@ def table(
         text = f"{value + 0.0:#.{digits}g}".rstrip(".")
         return scientific(value, digits) if "e" in text else text.replace("-", "−")
 
+    header = [str(title) for title in header]
     rule = ["---"] * len(header)
     values = [list(row) for row in rows]
     body = [[cell(value) for value in row] for row in values]
@@ -440,8 +441,8 @@ def save(path: str | os.PathLike[str], item: Any = None) -> None:
     path : str or path
         The file, whose name ends in ``.pdf``, ``.csv`` or ``.tex``. An existing one is replaced.
     item : figure, axes or table, optional
-        What to write. By default it is the latest figure or the latest table, as the name asks.
-        For a slider, that is the first frame shown.
+        What to write. By default it is the latest result of :func:`table`, or else the figure that
+        is open, or the latest of :func:`figure`. For a slider, that is the first frame shown.
 
     Raises
     ------

@@ -3,6 +3,7 @@
 The cell's anchors have already become MyST's labels.
 """
 
+import textwrap
 from typing import NamedTuple
 
 import markup
@@ -84,7 +85,26 @@ def _parts(text: str, box: Box, tag: str) -> tuple[list[str], str, str]:
         names.append(label.name)
         start = label.end
     text = text[start:].strip()
-    title, _, body = text.removeprefix(box.opening).removesuffix(box.closing).partition(box.middle)
-    if not (text.startswith(box.opening) and text.endswith(box.closing) and title and body.strip()):
+    inside = text.removeprefix(box.opening).removesuffix(box.closing)
+    title, body = _split(inside, box.middle)
+    is_whole = text.startswith(box.opening) and text.endswith(box.closing) and title and body
+    if tag in ("result", "proof"):
+        is_whole = is_whole and not markup.has_stray_star(title)
+    closes_early = tag == "solution" and "</details>" in body.partition("<details")[0]
+    if not is_whole or closes_early:
         raise FormError(f'a cell tagged "{tag}" must look like this:\n{box.example}')
-    return names, title.strip(), body.strip()
+    if markup.scan(body).has_rule:
+        raise FormError("a box cannot hold a horizontal rule")
+    return names, title, body
+
+
+def _split(text: str, middle: str) -> tuple[str, str]:
+    """Split at the first `middle` that is no part of a longer word, such as $A^{**}$."""
+    place = text.find(middle)
+    while place >= 0 and middle.endswith("*") and text[place + len(middle) :][:1].strip():
+        place = text.find(middle, place + 1)
+    if place < 0:
+        return "", ""
+    first_line, newline, rest = text[place + len(middle) :].partition("\n")
+    body = first_line + newline + rest if first_line.strip() else textwrap.dedent(rest)
+    return text[:place].strip(), body.strip()

@@ -21,6 +21,7 @@ import layers
 import provenance
 import translator
 from cores import usable_cores
+from docutils import nodes
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -119,6 +120,13 @@ def write_in_parallel(app: Sphinx, env: BuildEnvironment) -> None:
     app.parallel = usable_cores() + 1  # Sphinx counts this process, which mostly waits
 
 
+def mend_addresses(app: Sphinx, doctree: nodes.document) -> None:
+    """Undo MyST's escaping of the & in a link's address, which Sphinx would escape again."""
+    for link in doctree.findall(nodes.reference):
+        if "refuri" in link:
+            link["refuri"] = link["refuri"].replace("&amp;", "&")
+
+
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Remove the scripts for live kernels, which are unused here and raise a console error."""
     context["script_files"][:] = [
@@ -145,6 +153,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-get-outdated", find_notebooks)
     app.connect("env-before-read-docs", start_notebooks)
     app.connect("source-read", use_results)
+    app.connect("doctree-read", mend_addresses)
     app.connect("doctree-read", layers.arrange)
     app.connect("doctree-read", formulas.keep_whole)
     app.connect("doctree-read", finding.index_results)

@@ -1,8 +1,9 @@
-"""Find the links, anchors and displays in a piece of Markdown. No other module reads Markdown.
+"""Find the links, anchors and formulas in a piece of Markdown. No other module reads Markdown.
 
 `scan` returns each thing with its place in the text, and `edit` replaces places. All that is not
 replaced stays as its author typed it.
 
+As Jupyter does, we first take out the mathematics that lies outside code, and then parse the rest.
 markdown-it knows the lines of a block, but not the place of anything inside a line. So the inline
 rules that matter are wrapped, to record what they consumed.
 """
@@ -16,17 +17,17 @@ from itertools import accumulate
 from typing import NamedTuple
 from urllib.parse import quote
 
+import dollars
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
-from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.myst_blocks import myst_block_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 
 Rule = Callable[[StateInline, bool], bool]
-# What closes each of Jupyter's ways to open a formula, besides $ and \begin.
-CLOSERS = {"$$": "$$", r"\\[": r"\\]", r"\\(": r"\\)"}
 ADDRESS_ATTRIBUTES = {"a": "href", "img": "src"}
+CODE = "code_inline", "code_block", "fence", "myst_role"
 
 
 class Edit(NamedTuple):
@@ -42,7 +43,7 @@ class Link(NamedTuple):
     end: int
     text: str
     address: str
-    form: str  # "inline", "reference" or "html"
+    form: str  # "inline", "reference", or the HTML tag "a" or "img"
     tail: Edit  # the part that holds the address, with its text split by a null character
 
     def to(self, address: str) -> Edit:
@@ -58,24 +59,16 @@ class Anchor(NamedTuple):
     name: str
 
 
-class Formula(NamedTuple):
-    """Mathematics that is not between single dollar signs."""
-
-    start: int
-    end: int
-    opener: str
-    is_split: bool  # Markdown took one of its lines for the start of a list, a heading or so
-
-
 @dataclass
 class Found:
+    formulas: list[dollars.Formula]
     links: list[Link] = field(default_factory=list)
     anchors: list[Anchor] = field(default_factory=list)
     labels: list[Anchor] = field(default_factory=list)
-    formulas: list[Formula] = field(default_factory=list)
     swallowed: list[int] = field(default_factory=list)  # lines that MyST would hide: % and +++
     faults: list[str] = field(default_factory=list)
     has_myst: bool = False
+    has_rule: bool = False
 
 
 def edit(text: str, edits: Iterable[Edit]) -> str:
@@ -87,10 +80,12 @@ def edit(text: str, edits: Iterable[Edit]) -> str:
 
 @cache
 def scan(text: str) -> Found:
-    """Return what the text holds outside its code and its mathematics. Its lines end in \\n."""
-    pieces = list(_pieces(text))
-    found = Found()
-    for piece in _outside_formulas(pieces, found):
+    """Return what the text holds outside its code. Its lines end in \\n."""
+    code = [p for p in _pieces(text) if p.token.type in CODE or p.token.content.startswith("<!--")]
+    formulas = list(dollars.find(_masked(text, code)))
+    pieces = list(_pieces(_masked(text, [formula for formula in formulas if formula.closer])))
+    found = Found([formula._replace(home=_home(formula, pieces)) for formula in formulas])
+    for piece in pieces:
         kind = piece.token.type
         if kind in ("link_open", "image"):
             found.links.append(_markdown_link(text, piece))
@@ -104,26 +99,17 @@ def scan(text: str) -> Found:
             found.swallowed += [text.index(piece.token.markup[0], start) for start in starts]
         elif kind == "myst_role" or (kind == "fence" and piece.token.info.startswith("{")):
             found.has_myst = True
+        found.has_rule |= kind == "hr"
     has_box = any(line.lstrip().startswith(":::") for line in text.splitlines())
-    has_number = any(text.startswith(" (", formula.end) for formula in found.formulas)
+    has_number = any(dollars.is_labelled(text, formula) for formula in formulas)
     found.has_myst |= has_box or has_number or bool(found.labels)
     return found
 
 
-# The parser.
-
-
-def _delimiter(state: StateInline, silent: bool) -> bool:
-    """Recognise one end of a formula. The other end may lie in another block."""
-    rest = state.src[state.pos : state.posMax]
-    if rest.startswith((r"\begin{", r"\end{")) and "}" in rest:
-        mark = rest[: rest.index("}") + 1]
-    else:
-        mark = next((mark for mark in (*CLOSERS, *CLOSERS.values()) if rest.startswith(mark)), "")
-    if mark and not silent:
-        state.push("delimiter", "", 0).content = mark
-    state.pos += len(mark)
-    return bool(mark)
+def has_stray_star(line: str) -> bool:
+    """Say whether a line has an asterisk that is no part of any emphasis, code or formula."""
+    (block,) = PARSER.parseInline(_masked(line, scan(line).formulas).replace(r"\*", ""))
+    return any(token.type == "text" and "*" in token.content for token in block.children)
 
 
 def _recorded(rule: Rule) -> Rule:
@@ -132,8 +118,7 @@ def _recorded(rule: Rule) -> Rule:
     def recording(state: StateInline, silent: bool) -> bool:
         start, count = state.pos, len(state.tokens)
         matched = rule(state, silent)
-        if matched and not silent:
-            token = next(token for token in state.tokens[count:] if token.type != "text")
+        if token := next((new for new in state.tokens[count:] if new.type != "text"), None):
             token.meta["span"] = start, state.pos
             if token.type in ("link_open", "image"):
                 bracket = state.src.index("[", start)
@@ -144,15 +129,13 @@ def _recorded(rule: Rule) -> Rule:
 
 
 def _new_parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark").enable("table")
-    parser.use(dollarmath_plugin).disable("math_block")  # displays are found by their delimiters
-    parser.use(myst_block_plugin).use(myst_role_plugin)
+    parser = MarkdownIt("commonmark").enable("table").use(myst_block_plugin).use(myst_role_plugin)
+    parser.use(footnote_plugin, inline=False, move_to_end=False)
     parser.normalizeLink = lambda url: url
     parser.validateLink = lambda url: True
     ruler = parser.inline.ruler
-    ruler.before("math_inline", "delimiter", _delimiter)
     for name, rule in zip(ruler.get_active_rules(), ruler.getRules(""), strict=True):
-        if name in ("link", "image", "html_inline", "myst_role", "delimiter"):
+        if name in ("link", "image", "html_inline", "myst_role", "backticks"):
             ruler.at(name, _recorded(rule))
     return parser
 
@@ -164,66 +147,50 @@ class _Piece(NamedTuple):
     token: Token
     start: int
     end: int
-    block: int
     text: tuple[int, ...] = ()  # the start and end of a link's text
+
+
+def _masked(text: str, parts: Iterable[_Piece | dollars.Formula]) -> str:
+    """Return the text with letters in the place of these parts."""
+    return edit(text, (Edit(p.start, p.end, "x" * (p.end - p.start)) for p in parts))
 
 
 def _pieces(text: str) -> Iterator[_Piece]:
     """Yield the blocks and the recorded tokens, in order, each with its place in the text."""
     line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
     reached = 0
-    for number, block in enumerate(PARSER.parse(text)):
+    for block in PARSER.parse(text):
         if block.map is None:
             continue
         start, end = (line_starts[line] for line in block.map)
         if block.type != "inline":
-            yield _Piece(block, start, min(end, len(text)), number)
+            yield _Piece(block, start, min(end - 1, len(text)))
             continue
-        places = _places(block.content, text, max(start, reached))
+        places = _places(block.content, text[:end], max(start, reached))
         reached = places[-1] + 1 if places else reached  # a table has several blocks on a line
         for token in block.children:
             if "span" in token.meta:
                 first, after = token.meta["span"]
                 inner = token.meta.get("text")
                 inner = (places[inner[0] - 1] + 1, places[inner[1]]) if inner else ()
-                yield _Piece(token, places[first], places[after - 1] + 1, number, inner)
+                yield _Piece(token, places[first], places[after - 1] + 1, inner)
 
 
 def _places(content: str, text: str, start: int) -> list[int]:
     """Return where each character of a block is in the text, which also has markers and indents."""
     places = []
-    for character in content:
-        if not character.isspace():
-            start = text.index(character, start) + 1
-        places.append(start - 1)
+    for line in content.splitlines(keepends=True):
+        start = max(start, text.find(line.strip(), start))  # in a table, it may have lost a \
+        for character in line:
+            if not character.isspace():
+                start = text.index(character, start) + 1
+            places.append(start - 1)
     return places
 
 
-def _outside_formulas(pieces: list[_Piece], found: Found) -> Iterator[_Piece]:
-    """Pair the delimiters, record the formulas, and yield the pieces that lie between them."""
-    remaining = iter(pieces)
-    for piece in remaining:
-        opener = piece.token.content
-        if piece.token.type != "delimiter":
-            yield piece
-        elif opener in CLOSERS or opener.startswith(r"\begin"):
-            closer = CLOSERS.get(opener) or opener.replace("begin", "end", 1)
-            if last := _closing(remaining, opener, closer):
-                found.formulas.append(
-                    Formula(piece.start, last.end, opener, piece.block != last.block)
-                )
-            else:
-                found.faults.append(f"{opener} opens a formula, but no {closer} closes it")
-
-
-def _closing(pieces: Iterator[_Piece], opener: str, closer: str) -> _Piece | None:
-    depth = 1
-    for piece in pieces:
-        if piece.token.type == "delimiter":
-            depth += -1 if piece.token.content == closer else piece.token.content == opener
-            if depth == 0:
-                return piece
-    return None
+def _home(formula: dollars.Formula, pieces: list[_Piece]) -> str:
+    around = {piece.token.type for piece in pieces if piece.start <= formula.start < piece.end}
+    return "html" if "html_block" in around else "table" if "table_open" in around else "text"
 
 
 def _markdown_link(text: str, piece: _Piece) -> Link:
@@ -253,15 +220,16 @@ def _read_html(text: str, piece: _Piece, found: Found) -> None:
         start = text.index(source, end)
         end = start + len(source)
         key = ADDRESS_ATTRIBUTES.get(name)
+        starts_line = not text[:start].rpartition("\n")[2].strip()
         if address := attributes.get(key):
             values = attributes | {key: "\0"}
             listed = " ".join(f'{k}="{html.escape(value or "")}"' for k, value in values.items())
             tail = Edit(start, end, f"<{name} {listed}>")
-            found.links.append(Link(start, end, "", address, "html", tail))
-        elif name == "a" and "id" in attributes and not text[:start].rpartition("\n")[2].strip():
+            found.links.append(Link(start, end, "", address, name, tail))
+        elif name == "a" and "id" in attributes and starts_line:
             anchor = attributes["id"] or ""
             is_name = anchor.translate(str.maketrans("_.-", "aaa")).isalnum()
-            if is_name and text.startswith("</a>", end):
-                found.anchors.append(Anchor(start, end + len("</a>"), anchor))
-            else:
+            if not (is_name and text.startswith("</a>", end)):
                 found.faults.append(f'write an anchor as <a id="name"></a>, got {source}')
+            elif piece.token.type == "html_inline":  # a label cannot stand in a block of HTML
+                found.anchors.append(Anchor(start, end + len("</a>"), anchor))

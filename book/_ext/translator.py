@@ -5,7 +5,7 @@ r"""Translate a plain notebook, which any viewer can show, into the MyST that Sp
 | `<a id="thm-3-1"></a>` at the start of a line | the label of what follows    | this file |
 | `[Theorem 3.1](03_outliers.ipynb#thm-3-1)`    | a link to that label         | this file |
 | a pasted image                                | that image                   | this file |
-| a bare `\begin{align}`                        | a display                    | this file |
+| a bare `\begin{align}`                        | a display                    | dollars   |
 | `[Jain (1979)](ADDRESS)`                      | a citation                   | citations |
 | a cell tagged `result`, `proof` or `solution` | a box                        | boxes     |
 | a cell tagged `caption`                       | the caption and the alt text | boxes     |
@@ -13,20 +13,23 @@ r"""Translate a plain notebook, which any viewer can show, into the MyST that Sp
 All else passes unchanged, so a notebook may also hold MyST.
 """
 
+import base64
 import copy
+import mimetypes
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 import boxes
 import citations
+import dollars
 import markup
 from cells import FormError as FormError
 from cells import is_removed
 from cells import markdown as markdown
 from cells import read as read
 from docutils.nodes import make_id
-from markup import Anchor, Edit, Formula, Link
+from markup import Anchor, Edit, Link
 from nbformat import NotebookNode
 
 PASTED_KINDS = "image/png", "image/jpeg"  # those that both a browser and LaTeX can show
@@ -61,14 +64,24 @@ class Translator:
                 if is_removed(cell):
                     continue
                 if cell.cell_type == "markdown":
-                    cell.source = markup.edit(cell.source, self._edits(cell, path, is_plain))
-                    boxes.make_box(cell)
-                    boxes.move_caption(cell, above)
+                    self._translate_text(cell, above, path, is_plain)
                 elif is_plain:
                     boxes.check_solution(cell, above)
             except FormError as error:
                 raise FormError(f"{path.name}, cell {number}: {error}") from None
         return notebook
+
+    def _translate_text(
+        self, cell: NotebookNode, above: NotebookNode | None, path: Path, is_plain: bool
+    ) -> None:
+        has_myst = markup.scan(cell.source).has_myst
+        cell.source = markup.edit(cell.source, self._edits(cell, path, is_plain))
+        boxes.make_box(cell)
+        if not has_myst:
+            text, formulas = cell.source, markup.scan(cell.source).formulas
+            edits = (Edit(f.start, f.end, dollars.for_myst(text, f)) for f in formulas)
+            cell.source = markup.edit(text, edits)
+        boxes.move_caption(cell, above)
 
     def _edits(self, cell: NotebookNode, path: Path, is_plain: bool) -> Iterator[Edit]:
         text = cell.source
@@ -78,7 +91,6 @@ class Translator:
                 raise FormError(found.faults[0])
             yield from (Edit(place, place, "\\") for place in found.swallowed)
         yield from (_label(text, anchor) for anchor in found.anchors)
-        yield from (_in_dollars(text, formula) for formula in found.formulas)
 
         cited = {}
         for link in found.links:
@@ -87,6 +99,8 @@ class Translator:
                 continue
             if link.address.startswith("attachment:"):
                 address = _pasted(link.address, cell)
+            elif link.form == "img":
+                address = _embedded(link.address, path.parent)
             else:
                 address = self._target(link, path, is_plain)
             # Jupyter looks a reference up in its own cell, and MyST in the whole notebook.
@@ -97,7 +111,9 @@ class Translator:
     def _target(self, link: Link, path: Path, is_plain: bool) -> str:
         """Return the address of a link in the book, where a label needs no file name."""
         file, name = page_of(link.address)
-        if file == "" and name and is_plain and link.form != "html" and name not in self.homes:
+        if file == "" and link.form == "a":
+            return f"#{make_id(name)}" if name in self.homes else link.address
+        if file == "" and name and is_plain and name not in self.homes:
             raise FormError(f'no page has the anchor "{name}". Put <a id="{name}"></a> on a line')
         if not file:
             return link.address
@@ -107,7 +123,7 @@ class Translator:
         if name and self.homes.get(name) != page:
             hint = f"; it is in {self.homes[name].name}" if name in self.homes else ""
             raise FormError(f'{page.name} has no anchor "{name}"{hint}')
-        if link.form == "html":  # Sphinx does not look inside it
+        if link.form == "a":  # Sphinx does not look inside it
             return file.rpartition(".")[0] + ".html" + (f"#{make_id(name)}" if name else "")
         return f"#{name}" if name else link.address
 
@@ -117,11 +133,10 @@ def page_of(address: str) -> tuple[str | None, str]:
 
     The source is "" for the same page, and None if the address leads to anything but a page.
     """
-    parts = urlsplit(address)
-    file = unquote(parts.path)
-    is_relative = not (parts.scheme or parts.netloc or file.startswith("/"))
+    file, _, name = map(unquote, address.partition("#"))
+    is_relative = ":" not in file and not file.startswith("/")
     is_page = is_relative and (not file or file.endswith((".ipynb", ".md")))
-    return file if is_page else None, unquote(parts.fragment)
+    return file if is_page else None, name
 
 
 def anchors(page: Path) -> list[str]:
@@ -147,19 +162,13 @@ def _label(text: str, anchor: Anchor) -> Edit:
     return Edit(anchor.start, anchor.end + gap, f"({anchor.name})={line_break}")
 
 
-def _in_dollars(text: str, formula: Formula) -> Edit:
-    """Write a formula so that MyST finds all of it, and takes nothing else for a part of it."""
-    source = text[formula.start : formula.end]
-    if formula.opener in markup.CLOSERS:
-        source = source[len(formula.opener) : -len(formula.opener)]
-    if formula.is_split:  # an indented line cannot start a list or a heading
-        source = source.replace("\n", "\n    ")
-    dollars = "$" if formula.opener == r"\\(" else "$$"
-    # At the start of a paragraph, MyST would read on to a $$ that ends a line.
-    rest = text[formula.end :].partition("\n")[0].strip()
-    is_equation_label = rest.startswith("(") and rest.endswith(")") and " " not in rest
-    space = "&#32;" if dollars == "$$" and rest and not is_equation_label else ""
-    return Edit(formula.start, formula.end, space + dollars + source + dollars)
+def _embedded(address: str, folder: Path) -> str:
+    """Put the file of an <img> into its address, since Sphinx would not copy it to the site."""
+    file = folder / unquote(address)
+    if ":" in address or address.startswith("/") or not file.is_file():
+        return address
+    kind, _ = mimetypes.guess_type(file)
+    return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
 
 
 def _pasted(address: str, cell: NotebookNode) -> str:

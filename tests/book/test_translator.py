@@ -87,7 +87,16 @@ def translate(tmp_path):
         (r"\begin{a}\begin{a}\end{a}\end{a}", r"$$\begin{a}\begin{a}\end{a}\end{a}$$"),
         (r"So \\(x\\) and \\[y\\]", "So $x$ and $$y$$"),
         ("$$x$$ is small", "&#32;$$x$$ is small"),
-        ("So\n$$\nx\n- y\n$$", "So\n$$\n    x\n    - y\n    $$"),
+        ("1. So\n$$\nx % note\n- y\n$$", "1. So\n$$ x  - y $$"),
+        ("> So $a\n> + b$", "> So $a + b$"),
+        ("$$x$$ (1.2)\n% So", "&#32;$$x$$ (1.2)\n\\% So"),
+        ("| a |\n| - |\n| $P(A|B)\\|$ |", "| a |\n| - |\n| $P(A\\|B)\\Vert $ |"),
+        ("<div>\n$x<1$\n</div>", '<div>\n<span class="math">\\(x&lt;1\\)</span>\n</div>'),
+        (r"\\$5, or $6 per `$HOME`", "&#36;5, or &#36;6 per `$HOME`"),
+        ("Rated $$\n\n[a](other.ipynb#there) $$", "Rated &#36;&#36;\n\n[a](#there) &#36;&#36;"),
+        (r"$\text{if $x$ is}$ \eqref{e}", r"$\text{if \(x\) is}$ $\eqref{e}$"),
+        ('<a id="A_b"></a>\n<a href="#A_b">c</a>', '(A_b)=\n<a href="#a-b">c</a>'),
+        (f"A[^a]\n\n[^a]: [de Boör (1979)]({DOI})", "A[^a]\n\n[^a]: {cite:t}`one`"),
         ("Ten\n% of them\n\n+++", "Ten\n\\% of them\n\n\\+++"),
     ],
 )
@@ -104,6 +113,9 @@ def test_anchors_links_and_citations(plain, myst, translate):
         '```html\n<a id="there"></a>\n```',
         "% A comment\n\n$$x$$ (label)\n\n[A label](#label) and an open $$",
         '[a](mailto:a.md), [b](/book/lost.md) and <a href="#Top">c</a>',
+        ":::{math}\n\\begin{pmatrix} a \\end{pmatrix}\n:::",
+        "$$\nx\n\n- [y](lost.md)\n$$\n\n$a$$b$ and \\begin{align} alone",
+        '<div>\n<a id="q"></a>\n</div>\n\n[a](http://localhost:[port]/x)',
         "[A file](data.csv), [the top](#) and [Section 100](other.ipynb)",
         "(mine)=\n:::{note}\n:name: also\nSee {cite:p}`one` and [this](#also).\n:::",
     ],
@@ -121,12 +133,21 @@ def test_all_else_is_left_alone(source, translate):
          [], "Is $x^*$ small?", "note result", "1. Yes"),
         (text("*Proof of Lemma 1.2.* **Step 1.** Add.", "proof", "dropdown"),
          [], "Proof of Lemma 1.2", "dropdown proof", "**Step 1.** Add."),
+        (text("**If $A^{**}=A$, by *Euler*** So", "result"),
+         [], "If $A^{**}=A$, by *Euler*", "note result", "So"),
+        (text("**Lemma 1.**\n  - a\n  - b", "result"), [], "Lemma 1", "note result", "- a\n- b"),
         (text(SOLUTION, "solution"), [], "Solution", "dropdown hint", "It is $1$."),
     ],
 )  # fmt: skip
 def test_a_tagged_cell_becomes_a_box(cell, label, title, classes, body, translate):
     opening = [f"::::::::{{admonition}} {title}", f":class: {classes}"]
-    assert translate(cell)[0].source.splitlines() == [*label, *opening, "", body, "::::::::"]
+    assert translate(cell)[0].source.splitlines() == [
+        *label,
+        *opening,
+        "",
+        *body.splitlines(),
+        ":" * 8,
+    ]
 
 
 def test_a_caption_moves_to_its_figure(translate):
@@ -156,7 +177,11 @@ def test_the_tags_of_other_tools_and_of_the_author_are_allowed(translate):
         (text(CAPTION, "caption"), "directly after the code"),
         (text('<a id="open">\nText'), 'write an anchor as .* got <a id="open">'),
         (text('<a id="a b"></a>'), "write an anchor as"),
-        (text(r"\begin{align} x"), r"no \\end\{align\} closes it"),
+        (text("**Proof.** Add.", "proof"), "must look like this"),
+        (text("*Proof*. So, *i.e.* b.", "proof"), "must look like this"),
+        (text("**Theorem 1**. So.", "result"), "must look like this"),
+        (text(f"{SOLUTION}\n\n{SOLUTION}", "solution"), "must look like this"),
+        (text("**Theorem 1.**\n\n---\n\nSo", "result"), "horizontal rule"),
         (text("![x](attachment:lost.png)"), 'no PNG or JPEG .* "lost.png"'),
         (text("[x](#their)"), 'no page has the anchor "their"'),
         (text("[x](other.ipynb#their)"), 'other.ipynb has no anchor "their"'),
@@ -200,6 +225,14 @@ def test_a_pasted_image_goes_into_its_link(kind, translate):
     (cell,) = translate(pasted("![Black](attachment:my%20image.png)", kind))
     code = cell.source.removeprefix(f"![Black](data:image/{kind};base64,").removesuffix(")")
     assert Image.open(io.BytesIO(base64.b64decode(code, validate=True))).size == (3, 2)
+
+
+def test_the_file_of_an_html_image_goes_into_its_tag(translate, tmp_path):
+    (tmp_path / "notebooks/dot.png").write_bytes(b"PNG")
+    (cell,) = translate(text('<center><img src="dot.png"><img src="lost.png"></center>'))
+    assert (
+        cell.source == '<center><img src="data:image/png;base64,UE5H"><img src="lost.png"></center>'
+    )
 
 
 def test_the_name_of_a_figure_in_myst_is_an_anchor(translate):
@@ -267,7 +300,9 @@ def test_what_jupyter_renders_the_book_renders(tmp_path):
     cells = [
         text("# Mine\r\n\r\nSo $$a$$ and\r\n$$\r\nb\r\n- c\r\n$$\r\nend.\r\n"),
         text("$$d$$ starts.\n\n\\begin{align}\ne &= f \\\\\n- g &= h\n\\end{align}\n\n$$i$$"),
-        text('[One][r], ~~not~~ https://example.org\n\n[r]: 01_introduction.ipynb#thm "Title"'),
+        text(
+            '[One][r], ~~not~~ https://example.org/?a&b\n\n[r]: 01_introduction.ipynb#thm "Title"'
+        ),
         text("[Two][r]\n% stays\n\n[r]: page.md"),
         pasted('![Black](attachment:my%20image.png)\n\n<img src="attachment:my image.png">'),
     ]
@@ -278,10 +313,10 @@ def test_what_jupyter_renders_the_book_renders(tmp_path):
     formulas = ["".join(formula.extract().text.split()) for formula in page.select(".math")]
     align = r"\begin{align}e&=f\\-g&=h\end{align}"
     assert formulas == [r"\[a\]", r"\[b-c\]", r"\[d\]", align, r"\[i\]"]
-    words = "Mine# So and end. starts. One, not https://example.org Two % stays"
+    words = "Mine# So and end. starts. One, not https://example.org/?a&b Two % stays"
     assert page.text.split() == words.split() and page.s.text == "not"
     links = [link["href"] for link in page.select("p a.reference:not(.image-reference)")]
-    assert links == ["01_introduction.html#thm", "https://example.org", "page.html"]
+    assert links == ["01_introduction.html#thm", "https://example.org/?a&b", "page.html"]
     assert [image["src"][:22] for image in page.select("img")] == ["data:image/png;base64,"] * 2
 
 

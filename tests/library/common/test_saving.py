@@ -17,6 +17,14 @@ from taulib import _notebook, display
 from taulib.display import figure, hold_answers, require_numbers, save, scientific, slider, table
 
 LABELS = ["50% & up_1 #2", "from $5 to $10", r"a\b {c} ^~<>|", "[x]", "*", "ε ≤ λ", "Zoë †"]
+LABELS += ["Δt ≠ λ₁ 10⁻³"]
+MARKED = {
+    "**all** `a_b` \\$5": "all a_b $5",
+    r"$3e^{B/2}$, $\frac{1}{n+1}$": "3e^(B/2), 1/(n+1)",
+    r"$\mathbb{E}[\sqrt{λ}]$ $ \alpha $": "E[sqrt(λ)] alpha",
+    r"$\text{mean}$ $5%$": "mean 5%",
+    r"$2\times10^{-3}$": "2e-3",
+}
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "\t=1", "−x", "$-x$", "-1+1"]
 
 
@@ -41,6 +49,10 @@ def test_a_csv_file_has_plain_headers_and_every_digit():
     assert header == ["Rate / nu_1", "|x|, in €"]
     assert np.array_equal(np.array(rows, float), values)
     assert list(pd.read_csv("t.csv")) == header
+
+
+def test_markup_is_left_out_but_its_meaning_stays():
+    assert saved(MARKED, []) == [list(MARKED.values())]
 
 
 def test_numbers_that_were_formatted_or_are_long_stay_numbers():
@@ -74,7 +86,7 @@ def test_a_tabular_shows_the_cells_and_escapes_the_labels(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs TeX")
 def test_any_label_compiles(tmp_path):
-    save("t.tex", table(["label"], [[label] for label in LABELS + FORMULAS]))
+    save("t.tex", table(["label"], [[label] for label in [*LABELS, *FORMULAS, *MARKED]]))
     start = r"\documentclass{article}\usepackage{amsmath,booktabs}\begin{document}"
     (tmp_path / "a.tex").write_text(start + r"\input{t}\end{document}")
     result = subprocess.run(["pdflatex", "-interaction=nonstopmode", "a"], capture_output=True)
