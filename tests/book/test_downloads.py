@@ -1,6 +1,7 @@
 """What a downloaded notebook holds, and what the build says of itself."""
 
 import json
+import shutil
 import subprocess
 import zipfile
 from types import SimpleNamespace
@@ -148,6 +149,7 @@ def test_a_solution_s_figure_goes_with_it():
     assert [c.source for c in without_solutions(new_notebook(cells=cells)).cells] == ["0", "", "5"]
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="it needs git")
 def test_the_commit_is_named_with_its_changes_and_unknown_in_an_archive(tmp_path, monkeypatch):
     def git(*arguments):
         settings = [
