@@ -37,7 +37,7 @@ pdf:
 	rm -rf _build/latex _build/.doctrees _build/taulib.pdf
 	$(BIN)/jupyter-book build . --builder latex $(SPHINX)
 	cd _build/latex && latexmk -norc -pdfxe -interaction=nonstopmode -halt-on-error -quiet taulib.tex
-	@! grep -A1 -E 'Missing character|Reference .* undefined|Overfull .hbox .[0-9]{2,}' _build/latex/taulib.log
+	@! grep -A1 -E 'Missing character|Reference .* undefined|Overfull .[hv]box .[0-9]{2,}' _build/latex/taulib.log
 	cp _build/latex/taulib.pdf _build/taulib.pdf
 	$(BIN)/python book/_ext/pdf_link.py _build/html
 

@@ -80,3 +80,4 @@ sphinx:
         \newenvironment{unbroken}{\par\noindent\begin{minipage}{\linewidth}}{\end{minipage}\par}
         \AddToHook{env/savenotes/begin}{\footnotesize} % Sphinx puts this round each table
         \setlength{\emergencystretch}{3em}
+        \splitmaxdepth=0pt % or a table hangs out of a box that the page's end splits

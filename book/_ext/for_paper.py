@@ -33,8 +33,7 @@ def fit(app: Sphinx, doctree: nodes.document) -> None:
             caption.parent.insert(caption.parent.index(caption) + 2, _latex(r"\end{unbroken}"))
             _insert_before(caption, r"\begin{unbroken}")
     for box in list(doctree.findall(nodes.admonition)):  # so that no title ends a page
-        lines = 8 + len(list(box.findall(nodes.row)))  # and a table, which cannot break, has room
-        _insert_before(box, rf"\par\Needspace*{{{lines}\baselineskip}}")
+        _insert_before(box, r"\par\Needspace*{8\baselineskip}")
     for node in list(doctree.findall(_is_linked_text)):  # or a link may land a page too early
         _insert_before(node, r"\par\needspace{4\baselineskip}")
     for image in doctree.findall(nodes.image):
