@@ -20,6 +20,7 @@ import formulas
 import layers
 import provenance
 import translator
+from cells import FormError, read
 from cores import usable_cores
 from docutils import nodes
 from nbformat import NotebookNode
@@ -76,8 +77,8 @@ def start_notebooks(app: Sphinx, env: BuildEnvironment, names: list[str]) -> Non
     try:
         app.notebook_translator = translator.Translator(pages, bibliography)
         for path in notebooks:  # a trial, so that nobody waits for the runs to hear of a typo
-            app.notebook_translator.translate(translator.read(path), path)
-    except translator.FormError as error:
+            app.notebook_translator.translate(read(path), path)
+    except FormError as error:
         raise SystemExit(str(error)) from None  # Sphinx would bury it under its own traceback
     RUNS.update(execution.start(notebooks, with_files=True))
 

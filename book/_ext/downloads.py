@@ -12,6 +12,7 @@ A chapter with exercises has both again, without its solutions, as NAME_exercise
 """
 
 import copy
+import inspect
 import json
 import posixpath
 from collections.abc import Container
@@ -119,7 +120,7 @@ def for_download(notebook: NotebookNode, name: str, site: Site) -> str:
 
     note = NOTE_WITH_ADDRESS if site.address else NOTE_WITHOUT_ADDRESS
     check = STALE_CHECK.format(
-        function=wheels.FINGERPRINT,
+        function=inspect.getsource(wheels.fingerprint).rstrip(),
         fingerprint=site.fingerprint,
         first="" if site.address else "save the wheel again, ",
         location=(site.address or "./") + site.wheel,
@@ -183,7 +184,8 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         return
     address = app.config.html_baseurl and app.config.html_baseurl.rstrip("/") + "/"
     pages, wheel = app.env.found_docs, app.env.taulib_wheel
-    site = Site(app.config.html_title, address, pages, wheel, wheels.fingerprint())
+    fingerprint = wheels.fingerprint(wheels.ROOT / "taulib")
+    site = Site(app.config.html_title, address, pages, wheel, fingerprint)
     for name in pages:
         source, file = Path(app.env.doc2path(name)), Path(app.outdir, "_sources", f"{name}.ipynb")
         if file.is_file() and source.suffix == ".ipynb":

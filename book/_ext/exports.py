@@ -24,7 +24,8 @@ def export(notebook: NotebookNode, page: str, site: Path | None) -> None:
     for above, cell in zip([None, *notebook.cells], notebook.cells, strict=False):
         figure = cell.metadata.get("mystnb", {}).get("figure", {})
         for data in _bundles(cell):
-            tables = {kind: data.pop(kind) for kind in TABLE_FILES if "text/x-tex" in data}
+            is_table = TABLE_FILES.keys() <= data.keys()
+            tables = {kind: data.pop(kind) for kind in TABLE_FILES} if is_table else {}
             if site is None:
                 if PDF in data:
                     data.pop("image/png", None)
@@ -33,10 +34,9 @@ def export(notebook: NotebookNode, page: str, site: Path | None) -> None:
             if vector and "caption" in figure:
                 figures += 1
                 name = figure.get("name") or f"{Path(page).name}-fig-{figures}"
-                figure["caption"] += _offer(
-                    site, page, f"{name}.pdf", base64.b64decode(vector), "PDF"
-                )
-            elif name := tables and _table_name(above):
+                content = base64.b64decode(vector)
+                figure["caption"] += _offer(site, page, f"{name}.pdf", content, "PDF")
+            elif is_table and (name := _table_name(above)):
                 for kind, (suffix, text) in TABLE_FILES.items():
                     content = tables[kind].encode()
                     above.source += _offer(site, page, f"{name}.{suffix}", content, text)

@@ -22,11 +22,10 @@ def keep_whole(app: Sphinx, doctree: nodes.document) -> None:
     """
     for node in list(doctree.findall(nodes.math_block)):
         node["tex"] = tex = node.astext().strip()
-        if DISPLAY.match(tex) or TAG.search(tex):
-            whole = (
-                tex if DISPLAY.match(tex) else f"\\begin{{equation*}}\n{tex}\n\\end{{equation*}}"
-            )
-            node[:] = [nodes.Text(whole + "\n")]
+        if TAG.search(tex) and not DISPLAY.match(tex):
+            tex = f"\\begin{{equation*}}\n{tex}\n\\end{{equation*}}"
+        if DISPLAY.match(tex):
+            node[:] = [nodes.Text(tex + "\n")]
             node["nowrap"] = True
 
 

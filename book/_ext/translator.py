@@ -24,10 +24,7 @@ import boxes
 import citations
 import dollars
 import markup
-from cells import FormError as FormError
-from cells import is_removed
-from cells import markdown as markdown
-from cells import read as read
+from cells import FormError, is_removed, read
 from docutils.nodes import make_id
 from markup import Anchor, Edit, Link
 from nbformat import NotebookNode

@@ -16,20 +16,13 @@ ROOT = Path(__file__).parents[2]
 # Add each version here when the next one is set.
 EARLIER_VERSIONS = ["1.3.0"]
 
-# The source of a function, since the downloaded notebook needs it too.
-FINGERPRINT = '''\
-def fingerprint(folder):
+
+# Each download gets a copy of this function, so it may use only hashlib and Path.
+def fingerprint(folder: Path) -> str:
     """Return a few letters that change whenever the package's code or data do."""
     files = [file for file in folder.rglob("*") if file.suffix in (".py", ".csv", ".toml")]
     hashes = sorted(hashlib.sha256(file.read_bytes()).digest() for file in files)
-    return hashlib.sha256(b"".join(hashes)).hexdigest()[:12]'''
-
-
-def fingerprint() -> str:
-    """Return the fingerprint of the library, as a notebook will compute it."""
-    names = {"hashlib": hashlib}
-    exec(FINGERPRINT, names)
-    return names["fingerprint"](ROOT / "taulib")
+    return hashlib.sha256(b"".join(hashes)).hexdigest()[:12]
 
 
 def write_wheels(folder: Path) -> str:
@@ -54,8 +47,6 @@ def write_wheels(folder: Path) -> str:
 def relabel(wheel: Path, version: str) -> None:
     """Copy a wheel under another version. pip refuses a file whose name and metadata disagree."""
     own = wheel.name.split("-")[1]
-    if version == own:
-        return
     info = f"taulib-{version}.dist-info"
     with zipfile.ZipFile(wheel) as archive:
         files = {

@@ -10,7 +10,7 @@ import nbformat
 import provenance
 import pytest
 import wheels
-from chapters import NOTEBOOKS, answer, tags
+from chapters import NOTEBOOKS, ROOT, answer, tags
 from downloads import (
     Site,
     for_download,
@@ -25,7 +25,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 BASE = "https://example.org/tau/"
 WHEEL = "taulib-9.0-py3-none-any.whl"
 PAGES = {"notebooks/one", "notebooks/two words", "book/api"}
-SITE = Site("The book", BASE, PAGES, WHEEL, wheels.fingerprint())
+SITE = Site("The book", BASE, PAGES, WHEEL, wheels.fingerprint(ROOT / "taulib"))
 WITH_EXERCISES = [name for name in NOTEBOOKS if name not in ("errata", "07_perspectives")]
 
 

@@ -10,9 +10,10 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from cells import FormError, read
 from chapters import ROOT
 from PIL import Image
-from translator import FormError, Translator, read
+from translator import Translator
 
 BIBLIOGRAPHY = r"""
 @article{one, author = {de Bo{\"o}r, A.}, title = {A}, journal = {J}, year = {1979},

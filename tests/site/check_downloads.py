@@ -19,7 +19,7 @@ import pytest
 from bs4 import BeautifulSoup
 from markup import scan
 from pdf_link import link_pdf
-from site_fixtures import ROOT, SITE, anchors, watched
+from site_fixtures import ROOT, SITE, anchors, soup, watched
 from wheels import EARLIER_VERSIONS
 
 import taulib
@@ -91,7 +91,7 @@ def test_the_menu_offers_the_chapter_without_solutions(page, address, name, tmp_
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_caption_links_to_its_files(name):
-    article = BeautifulSoup((SITE / f"notebooks/{name}.html").read_bytes(), "html.parser").article
+    article = soup(f"notebooks/{name}").article
     for figure in article.select("figure"):
         (link,) = figure.select("figcaption a.file")
         content = (SITE / "notebooks" / link["href"]).read_bytes()
@@ -149,9 +149,7 @@ def moved_site(tmp_path_factory):
 
 def test_the_pdf_is_linked_exactly_when_it_is_there():
     built = SITE.parent / "taulib.pdf"
-    link = BeautifulSoup((SITE / "book/index.html").read_bytes(), "html.parser").select_one(
-        f"{MENU} a[href='../taulib.pdf']"
-    )
+    link = soup("book/index").select_one(f"{MENU} a[href='../taulib.pdf']")
     assert bool(link) == (SITE / "taulib.pdf").exists() == built.exists()
 
 
