@@ -1,6 +1,7 @@
 """The stored notebooks, as a viewer that knows no MyST shows them."""
 
 import re
+from difflib import get_close_matches
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
@@ -29,6 +30,8 @@ SIGNS = {
     "solution": r"^<details>\s*<summary>Solution",
     "caption": r"^\*\*Figure|<!-- alt",
 }
+TAGS = {*SIGNS, "dropdown", "parameters", "limits", "imports", "data", "check", "aside"}
+TAGS |= {"hide-input", "remove-cell", "rounding-noise"}
 
 
 def shown(markdown):
@@ -81,6 +84,15 @@ def test_each_box_and_caption_has_its_tag(name):
         for tag, sign in SIGNS.items():
             if re.search(sign, cell.source, re.M):
                 assert tag in tags(cell), f'This needs a cell tagged "{tag}":\n{cell.source}'
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_tag_is_mistyped(name):
+    """The build ignores a tag that it does not know, since that may be an author's own."""
+    for cell in NOTEBOOKS[name].cells:
+        for tag in tags(cell) - TAGS:
+            meant = get_close_matches(tag, TAGS, n=1, cutoff=0.8)
+            assert not meant, f'Should the tag "{tag}" be "{meant[0]}"?\n{cell.source}'
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
