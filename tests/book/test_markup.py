@@ -55,6 +55,11 @@ def test_two_cells_of_a_table_may_hold_the_same_link():
 
 def test_an_address_is_given_as_typed():
     assert scan("[a](<Zoë's book.md>)").links[0].address == "Zoë's book.md"
+    assert scan("[a](file:///book.md)").links[0].address == "file:///book.md"
+
+
+def test_a_dollar_sign_that_is_only_text_stays_in_its_address():
+    assert scan("[a](cost$.md)").links[0].address == "cost$.md"
 
 
 def test_an_anchor_starts_a_line():

@@ -98,6 +98,10 @@ def translate(tmp_path):
         (r"$\text{if $x$ is}$ \eqref{e}", r"$\text{if \(x\) is}$ $\eqref{e}$"),
         ('<a id="A_b"></a>\n<a href="#A_b">c</a>', '(A_b)=\n<a href="#a-b">c</a>'),
         (f"A[^a]\n\n[^a]: [de Boör (1979)]({DOI})", "A[^a]\n\n[^a]: {cite:t}`one`"),
+        ('<a id="a"></a>\n$$\nx\n$$', "(a)=\n$$\nx\n$$"),
+        ("> $$\n> x\n> $$", "> $$\n> x\n> $$"),
+        ("So <!-- $ --> [a](other.ipynb#there) $x$", "So <!-- $ --> [a](#there) $x$"),
+        ("Code:\n\n    echo $HOME", "Code:\n\n    echo $HOME"),
         ("Ten\n% of them\n\n+++", "Ten\n\\% of them\n\n\\+++"),
     ],
 )
@@ -136,6 +140,7 @@ def test_all_else_is_left_alone(source, translate):
          [], "Proof of Lemma 1.2", "dropdown proof", "**Step 1.** Add."),
         (text("**If $A^{**}=A$, by *Euler*** So", "result"),
          [], "If $A^{**}=A$, by *Euler*", "note result", "So"),
+        (text(r"**The A\* search.** So", "result"), [], r"The A\* search", "note result", "So"),
         (text("**Lemma 1.**\n  - a\n  - b", "result"), [], "Lemma 1", "note result", "- a\n- b"),
         (text(SOLUTION, "solution"), [], "Solution", "dropdown hint", "It is $1$."),
     ],
