@@ -115,7 +115,7 @@ def pytest_runtest_call(item):
 
 def pytest_terminal_summary(terminalreporter):
     """Say how to recover, if the stored notebooks are what failed."""
-    failed = [report.fspath for report in terminalreporter.stats.get("failed", [])]
+    failed = [report.location[0] for report in terminalreporter.stats.get("failed", [])]
     if any(".ipynb" in name or "test_plain_form" in name for name in failed):
         terminalreporter.write_line(
             "If you ran and saved a notebook, its outputs and folds are no longer the references."
