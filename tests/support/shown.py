@@ -1,0 +1,58 @@
+"""What one cell of a chapter shows for a reader's values, from only the cells that it needs."""
+
+import dis
+import re
+from typing import NamedTuple
+from unittest import mock
+
+from chapters import answer, code_cells, tags
+from IPython.display import Markdown
+from nbformat.v4 import new_code_cell
+
+
+class Shown(NamedTuple):
+    text: str  # what the cell printed, with its tables as Markdown
+    names: dict  # the notebook's variables afterwards
+
+    @property
+    def rows(self):
+        """The entries of the tables in the text, headers included."""
+        lines = re.findall(r"^\|(.*)\|$", self.text, re.M)
+        return [[entry.strip() for entry in x.split("|")] for x in lines if "---" not in x]
+
+
+def reads_and_writes(code):
+    """Return the global names that compiled code reads before it sets them, and those it sets."""
+    reads, writes = set(), set()
+    for step in dis.get_instructions(code):
+        if step.opname in ("LOAD_NAME", "LOAD_GLOBAL") and step.argval not in writes:
+            reads.add(step.argval)
+        elif step.opname == "STORE_NAME":
+            writes.add(step.argval)
+    for function in (constant for constant in code.co_consts if hasattr(constant, "co_code")):
+        reads |= reads_and_writes(function)[0] - writes
+    return reads, writes
+
+
+def needed_by(cells):
+    """Return the last of these cells, after the opening ones and those that set its names."""
+    needed, wanted = [], set()
+    for cell in reversed(cells):
+        reads, writes = reads_and_writes(compile(cell.source, "cell", "exec"))
+        if not needed or writes & wanted or tags(cell) & {"imports", "parameters", "limits"}:
+            needed.insert(0, cell)
+            wanted = (wanted - writes) | reads
+    return needed
+
+
+def shown(name, parameters, words):
+    """Run the one code cell that holds these words. A test that draws needs the fixture unseen."""
+    cells = code_cells(name)
+    (place,) = (k for k, cell in enumerate(cells) if words in cell.source)
+    names = {}
+    with mock.patch.object(Markdown, "__repr__", lambda markdown: markdown.data):
+        for cell in needed_by(cells[: place + 1]):
+            text = answer(cell, names)
+            if "parameters" in tags(cell):
+                answer(new_code_cell(parameters), names)
+    return Shown(text, names)
