@@ -52,7 +52,7 @@ def entries(source: Path, notebooks: dict[str, NotebookNode]) -> list[Entry]:
         for cell in code_cells(notebook):
             lines = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
             for words, names in cell.metadata.get("tests", {}).items():
-                for name in names:
+                for name in (credit.partition(", ")[0] for credit in names):
                     if name not in found:
                         raise FormError(f'{page}: a cell tests "{name}", which the paper lacks')
                     found[name].claims.extend(x for x in lines if x[:1] == "✓" and words in x)
@@ -76,7 +76,7 @@ def summary(paper: list[Entry]) -> str:
     items = [bool(e.claims) for e in paper if e.kind not in ("Section", "Equation")]
     equations = [bool(e.claims) for e in paper if e.kind == "Equation"]
     tables = " ".join(claim for e in paper if e.kind == "Table" for claim in e.claims)
-    agreeing, printed = (sum(map(int, x)) for x in zip(*AGREEING.findall(tables), strict=True))
+    agreeing, printed = (sum(int(pair[k]) for pair in AGREEING.findall(tables)) for k in (0, 1))
     return (
         f"Checked {sum(items)} of the paper's {len(items)} items and {sum(equations)} of its "
         f"{len(equations)} equations (the rest are definitions or steps of a proof), and "
