@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from IPython.display import Markdown
 
-from . import labels, latest, numerals, table_files
+from . import csv_and_latex, label_markup, latest, numerals
 
 
 class Table(Markdown):
@@ -24,8 +24,8 @@ class Table(Markdown):
 
     def as_file(self, suffix: str) -> str:
         if suffix == ".csv":
-            return table_files.as_csv(self.exact)
-        return table_files.as_latex(self.shown[0], self.shown[1:])
+            return csv_and_latex.as_csv(self.exact)
+        return csv_and_latex.as_latex(self.shown[0], self.shown[1:])
 
 
 def table(
@@ -88,7 +88,7 @@ def table(
             raise ValueError(f"{what} must have {len(titles)} cells, got {line}")
     body = [[_shown(*cell, digits) for cell in zip(row, specs, strict=True)] for row in values]
 
-    top, *others = ([labels.for_markdown(cell) for cell in line] for line in [titles, *body])
+    top, *others = ([label_markup.for_markdown(cell) for cell in line] for line in [titles, *body])
     lines = [top, ["---"] * len(titles), *others]
     result = Table("\n".join(f"| {' | '.join(line)} |" for line in lines))
     result.shown = [titles, *body]

@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 import taulib
 from taubook.cells import code_cells, read, tags
 from taubook.provenance import fingerprint
-from taulib._display.disk import write_whole
+from taulib._display.safe_write import write_whole
 
 
 @cache

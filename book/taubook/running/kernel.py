@@ -90,7 +90,7 @@ def send_files(formatter: Any) -> None:
     """Make IPython send a PDF with each figure, and CSV and LaTeX with each of taulib's tables."""
 
     def figure_file(picture: Any) -> bytes:
-        from taulib._display.files import as_pdf
+        from taulib._display.saving import as_pdf
 
         picture.set_layout_engine(None)  # it has just been laid out for its bitmap
         return as_pdf(picture)

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 
 from taubook.cells import tags
 from taubook.running.execution import NotebookError, run_all
-from taulib._display.disk import write_whole
+from taulib._display.safe_write import write_whole
 
 INTERRUPTED = 128 + signal.SIGINT  # the exit status that a shell expects after Ctrl-C
 # A slider's hidden frames, and its control, as taulib.display.slider writes them.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._checks import warn
-from . import labels, numerals
+from . import label_markup, numerals
 
 FORMULA_STARTS = ("=", "+", "-", "−", "@")  # a spreadsheet may evaluate a cell that begins so
 
@@ -68,11 +68,11 @@ def _field(value: Any) -> str:
     label = str(value)
     if number := numerals.typed_in_full(label):
         return number
-    text = "".join(map(_plain, labels.pieces(label)))
+    text = "".join(map(_plain, label_markup.pieces(label)))
     return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
-def _plain(piece: labels.Piece) -> str:
+def _plain(piece: label_markup.Piece) -> str:
     """Return a piece without its markup, or as it was typed if that might change its meaning."""
     if piece.kind != "formula":
         return "" if piece.kind == "mark" else piece.text
@@ -107,14 +107,14 @@ def _alignment(cells: list[str]) -> str:
 
 def _escaped(cell: str) -> str:
     """Keep the cell's mathematics, and make LaTeX print all the rest as it stands."""
-    return "".join(map(_in_latex, labels.pieces(unicodedata.normalize("NFC", cell))))
+    return "".join(map(_in_latex, label_markup.pieces(unicodedata.normalize("NFC", cell))))
 
 
-def _in_latex(piece: labels.Piece) -> str:
+def _in_latex(piece: label_markup.Piece) -> str:
     if piece.kind == "mark":
         return ""
     if piece.kind != "formula":
         return re.sub("-(?=-)", "-{}", piece.text.translate(IN_TEXT))  # or two would be a dash
     tex = piece.text.translate(IN_FORMULA).replace(r"\mathbb", r"\mathbf")  # that needs amssymb
     tex = re.sub(r"[^\0-~]+", r"\\text{\g<0>}", tex)  # such as é
-    return f"${labels.with_percent_signs(tex)}$"
+    return f"${label_markup.with_percent_signs(tex)}$"
