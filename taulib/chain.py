@@ -14,6 +14,7 @@ from . import _labels
 from ._checks import Floats, Ints
 from ._frozen import Frozen, assign
 from ._markov import mixing, simulation, transient, weighted
+from ._markov.grid import Grid
 from ._markov.lattice import Lattice, outer
 from ._markov.start import Start
 
@@ -33,7 +34,9 @@ class Chain(Frozen):
     * a state: an integer, or one integer for each axis. It is an index and never a coordinate:
       :meth:`Diffusion.state` finds the one for a point;
     * a distribution;
-    * another chain of the same shape, which stands for its stationary law.
+    * another chain of the same shape, which stands for its stationary law. That law is taken
+      state by state. So a diffusion on another grid gives a warning, and :class:`Diffusion` shows
+      how to carry its law over.
 
     See :doc:`Section 6 </notebooks/06_0_markov_chains>`.
 
@@ -232,7 +235,7 @@ class Chain(Frozen):
         ----------
         start : int, array_like or Chain
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
         t : float or sequence of float
             One time or several, in any order, and none negative. A random walk counts whole steps.
             Other chains use the unit of time of their rates.
@@ -288,7 +291,7 @@ class Chain(Frozen):
         ----------
         start : int, array_like or Chain
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
         tol : float, default 0.25
             The distance to reach, from 1e-12 to 1.
 
@@ -322,7 +325,7 @@ class Chain(Frozen):
         ----------
         start : int, array_like or Chain
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
         target : int
             The index of the state to reach.
 
@@ -373,7 +376,8 @@ class Chain(Frozen):
         ----------
         start : int, array_like or Chain
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start. Each path draws its own first state.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
+            Each path draws its own first state.
         t : float or sequence of float
             One time or several, in any order, and none negative. A random walk counts whole steps.
             Every time looks at the same paths.
@@ -433,4 +437,6 @@ def _read_start(chain: Chain, start: Any) -> Start:
         raise ValueError(f"start must have shape {lattice.shape}, got {start}")
     _labels.paired(model=lattice.labels, start=other.labels)
     checks.fits("the start", max(lattice.shape), "start from a state")
+    if isinstance(lattice, Grid) and isinstance(other, Grid):
+        lattice.warn_if_moved(other)
     return Start(lattice.shape, factors=[axis.stationary() for axis in other.axes])

@@ -37,21 +37,53 @@ class Diffusion(Chain):
         The barriers ``(lower, upper)``, with ``lower < upper``, or such a pair for each of the d
         axes.
     scheme : {"upwind", "fitted"}, default "upwind"
-        ``"upwind"`` is the paper's first-order scheme, with points on both barriers. ``"fitted"``
-        is the second-order Scharfetter-Gummel scheme on cell centres, whose stationary
-        probabilities are exactly those of the cells.
+        ``"upwind"`` is the paper's scheme, with points on both barriers. It adds
+        ``abs(drift) * step`` to the variance, so on a coarse grid its tails are much too fat: see
+        the second example. That error only halves when the step does. ``"fitted"`` is the
+        second-order Scharfetter-Gummel scheme on cell centres, whose stationary probabilities are
+        exactly those of the cells. Prefer it, unless you are reproducing the paper.
 
     Raises
     ------
     ValueError
         If the rates of the jumps do not fit in float64.
 
+    Notes
+    -----
+    A diffusion that serves as another's ``start`` is taken state by state. If other ``bounds`` or
+    another ``scheme`` put its states at other points, that moves its law, and a ``UserWarning``
+    says so. The last example keeps the law in place.
+
     Examples
     --------
-    >>> from taulib import Diffusion
+    >>> import numpy as np
+    >>> from taulib import Diffusion, Wealth
     >>> process = Diffusion(3, drift=-1, variance=2, bounds=(0, 2))
     >>> process.grid[0], 7 * process.stationary()
     (array([0., 1., 2.]), array([4., 2., 1.]))
+
+    The share of the top 1%, where the coordinate is the logarithm of wealth. It is 10% for the
+    process itself:
+
+    >>> for scheme in "upwind", "fitted":
+    ...     process = Diffusion(100, -0.04, 0.04, bounds=(0, 20), scheme=scheme)
+    ...     print(scheme, round(Wealth(process, payoff=np.exp).top_share(0.01), 2))
+    upwind 0.15
+    fitted 0.1
+
+    To carry a law to another grid, give each point's probability to the nearest new point. This
+    works for any ``n``, and moves no point within the new box by more than half a step:
+
+    >>> import itertools
+    >>> old = Diffusion(200, -0.01, 0.02, bounds=(0, 4), scheme="fitted")
+    >>> new = Diffusion(200, -0.01, 0.02, bounds=(-1, 4), scheme="fitted")
+    >>> law = np.zeros(new.shape)
+    >>> lower, upper = np.transpose(new.bounds)
+    >>> for x, p in zip(itertools.product(*old.grid), old.stationary().flat):
+    ...     law[new.state(np.clip(x, lower, upper))] += p
+    >>> mean, _ = Wealth(new, weights=1).moments(start=law, t=0)
+    >>> round(float(mean), 3), round(Wealth(old, weights=1).mean(), 3)
+    (0.927, 0.925)
     """
 
     n: int | tuple[int, ...]

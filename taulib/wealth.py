@@ -212,7 +212,8 @@ class Wealth(Frozen):
         ----------
         start : int, array_like or Chain
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start. To begin at a position, use :meth:`Diffusion.state`.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
+            To begin at a position, use :meth:`Diffusion.state`.
         t : float or sequence of float
             One time or several, in any order, and none negative. The unit is that of the drift.
 
@@ -277,8 +278,8 @@ class Wealth(Frozen):
         ----------
         start : int, array_like or Chain, optional
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
-            state.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
+            Leave out both ``start`` and ``t`` for the steady state.
         t : float or sequence of float, optional
             One time or several, in any order, and none negative. The unit is that of the drift.
 
@@ -316,8 +317,8 @@ class Wealth(Frozen):
         ----------
         start : int, array_like or Chain, optional
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
-            state.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
+            Leave out both ``start`` and ``t`` for the steady state.
         t : float or sequence of float, optional
             One time or several, in any order, and none negative. The unit is that of the drift.
 
@@ -359,8 +360,8 @@ class Wealth(Frozen):
             The size of the group, from 0 to 1: 0.01 is the top 1%.
         start : int, array_like or Chain, optional
             The index of a state (one for each axis), a distribution over the states, or a chain
-            whose stationary law is the start. Leave out both ``start`` and ``t`` for the steady
-            state.
+            whose stationary law is the start. A :class:`Diffusion` on another grid gives a warning.
+            Leave out both ``start`` and ``t`` for the steady state.
         t : float or sequence of float, optional
             One time or several, in any order, and none negative. The unit is that of the drift.
 

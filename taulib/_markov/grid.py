@@ -12,6 +12,14 @@ from .._labels import Labels
 from .axis import Axis
 from .lattice import Lattice
 
+SAME_POINT = 1e-3  # of a step: bounds that differ only by rounding give the same grid
+CARRY = """\
+import itertools
+law = np.zeros(new.shape)
+lower, upper = np.transpose(new.bounds)
+for x, p in zip(itertools.product(*old.grid), old.stationary().flat):
+    law[new.state(np.clip(x, lower, upper))] += p"""
+
 
 class Mesh(NamedTuple):
     """Where the states of an axis lie, and how its log(up / down) responds to the parameters."""
@@ -74,6 +82,20 @@ class Grid(Lattice):
         checks.fits("the grid", max(self.shape), "Wealth(..., weights).mean() needs no grid")
         pairs = zip(self.meshes, self.shape, strict=True)
         return tuple(np.linspace(mesh.first, mesh.last, n) for mesh, n in pairs)
+
+    def warn_if_moved(self, start: "Grid") -> None:
+        """Warn if the states of a start, which has this shape, lie at other points."""
+        for r, n in enumerate(self.shape):
+            old, new = start.meshes[r], self.meshes[r]
+            was, now = (mesh.first + mesh.step * np.array([0, n - 1]) for mesh in (old, new))
+            if not np.allclose(was, now, rtol=1e-14, atol=SAME_POINT * new.step):
+                checks.warn(
+                    f"start is on another grid, so its law is moved: on axis {r}, the points from "
+                    f"{was[0]:.12g} to {was[1]:.12g} become those from {now[0]:.12g} to "
+                    f"{now[1]:.12g}. If you mean that, pass old.stationary(). To keep the law in "
+                    f"place, carry it from the old diffusion to the new, and pass law:\n{CARRY}"
+                )
+                return
 
     def tabulate(self, payoff: Callable[..., Any]) -> Floats:
         """Return a function of the coordinates at every state."""

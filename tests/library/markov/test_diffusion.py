@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from oracles import geometric, upwind_ratio
 from scipy.integrate import quad
 
-from taulib import Diffusion, Wealth, continuum
+from taulib import MM1K, Diffusion, Wealth, continuum
 
 
 def test_a_small_case_by_hand():
@@ -101,3 +101,54 @@ def test_a_drift_for_each_point_is_not_taken_for_many_axes_in_silence(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match="drift with 31 values makes 31 axes"):
         Diffusion(31, drifts, 0.0025)
+
+
+TAKING_A_START = {
+    "evolve": lambda new, old: new.evolve(old, 1),
+    "mixing_time": lambda new, old: new.mixing_time(old),
+    "hitting_time": lambda new, old: new.hitting_time(old, 0),
+    "simulate": lambda new, old: new.simulate(old, 1, rng=0),
+    "moments": lambda new, old: Wealth(new, 1).moments(old, [0, 1]),
+    "gini": lambda new, old: Wealth(new, 1).gini(old, 1),
+    "lorenz": lambda new, old: Wealth(new, 1).lorenz(old, 1),
+    "top_share": lambda new, old: Wealth(new, 1).top_share(0.1, old, 1),
+}
+
+
+@pytest.mark.parametrize("call", TAKING_A_START.values(), ids=TAKING_A_START)
+def test_a_start_warns_once_if_it_lies_on_another_grid_and_only_then(call, recwarn):
+    new = Diffusion(4, 0.01, 0.02, (0, 0.3))
+    call(new, Diffusion(4, -0.5, 0.7, (0, 0.3)))
+    call(new, Diffusion(4, -0.5, 0.7, (0, 0.1 * 3)))
+    call(new, Diffusion(4, -0.5, 0.7, np.float32([0, 0.3])))
+    call(new, Diffusion(4, -0.5, 0.7, (-0.05, 0.35), "fitted"))  # its centres are the same points
+    call(new, Diffusion(4, -0.5, 0.7, (5, 6)).stationary())
+    call(new, MM1K(1, 2, 3))
+    assert not recwarn
+    for grid in {"bounds": (0, 0.31)}, {"bounds": (0, 0.3), "scheme": "fitted"}:
+        with pytest.warns(UserWarning, match="start is on another grid") as caught:
+            call(new, Diffusion(4, 0.01, 0.02, **grid))
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    "n, before, after",
+    [
+        (200, ((0, 4), "fitted"), ((-1, 4), "fitted")),
+        (20, ((0, 4), "upwind"), ((0, 4), "fitted")),
+        (50, ((-3, 4), "fitted"), ((-1, 2), "upwind")),
+        ((9, 30), ([(0, 1), (0, 4)], "upwind"), ([(0, 1), (-2, 5)], "upwind")),
+        (1, ((0, 1), "upwind"), ((0, 1), "fitted")),
+    ],
+)
+def test_the_code_in_that_warning_keeps_the_law_in_place(n, before, after):
+    old, new = Diffusion(n, -0.01, 0.02, *before), Diffusion(n, 0.03, 0.02, *after)
+    with pytest.warns(UserWarning, match=f"on axis {len(new.shape) - 1}") as caught:
+        new.evolve(old, 0)
+    names = {"np": np, "old": old, "new": new}
+    exec(str(caught[0].message).partition("\n")[2], names)
+    carried = new.evolve(names["law"], 0)
+    lower, upper = np.reshape(new.bounds, (-1, 2))[-1]
+    mean_before = (old.stationary() * np.clip(old.grid[-1], lower, upper)).sum()
+    mean_after = (carried * new.grid[-1]).sum()
+    assert abs(mean_after - mean_before) <= (upper - lower) / new.shape[-1] / 2
