@@ -10,6 +10,7 @@ def last_frame(draw, values, label, alt, start=0):
     labels = [label.format(value) for value in values]
     assert len(set(labels)) == len(labels), f"A slider repeats a label: {labels}"
     draw(values[-1])
+    plt.show()
 
 
 @pytest.fixture

@@ -5,8 +5,9 @@ import random
 
 import numpy as np
 import pytest
-from chapters import CHAPTERS, answer, code_cells, tags, varying_cells
-from IPython.display import Markdown
+from again import WholeRun, shows
+from chapters import CHAPTERS, code_cells, tags, varying_cells
+from nbformat.v4 import new_code_cell
 
 import taulib.display
 from taulib.display import slider
@@ -169,25 +170,50 @@ def run(unseen):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_each_notebook_runs_elsewhere_with_other_parameters(name, run, tmp_path, monkeypatch):
+def test_other_parameters_run_elsewhere_and_each_cell_again(name, unseen, tmp_path, monkeypatch):
     """Here each slider really renders all its frames."""
     monkeypatch.setattr(taulib.display, "slider", slider)
     monkeypatch.chdir(tmp_path)
-    run(name, entry(OTHER_PARAMETERS, name))
+    whole = WholeRun()
+    for cell in code_cells(name):
+        whole.run(cell)
+        if "parameters" in tags(cell):
+            exec(entry(OTHER_PARAMETERS, name), whole.names)
+    whole.assert_each_cell_shows_the_same_again()
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_the_experiments_and_solutions_need_no_folded_check_or_figure(name, unseen, monkeypatch):
-    monkeypatch.setattr(Markdown, "__repr__", lambda table: table.data)
-    whole, in_view = {}, {}  # the names of a reader who runs every cell, and of one who does not
-    for cell in varying_cells(name):
-        expected = answer(cell, whole)
+def test_a_cell_shows_the_same_without_folded_cells_and_when_run_again(name, unseen):
+    whole, in_view = WholeRun(), {}  # a reader who runs every cell, and one who does not
+    for cell in code_cells(name):
+        expected = whole.run(cell)
         if "hide-input" not in tags(cell) or tags(cell) & {"imports", "limits"}:
-            found = answer(cell, in_view)
+            found = shows(cell, in_view)
             assert found == expected, f"This answer depends on a folded cell:\n{cell.source}"
-        elif {"solution", "check"} <= tags(cell):
-            names = whole | in_view  # it checks the names in view, perhaps with a folded helper
-            assert "✓" in answer(cell, names), f"This checks nothing:\n{cell.source}"
+        elif {"solution", "check"} <= tags(cell) and "ignores-parameters" not in tags(cell):
+            names = whole.names | in_view  # it checks the names in view, perhaps with a helper
+            assert "✓" in shows(cell, names), f"This checks nothing:\n{cell.source}"
+    whole.assert_each_cell_shows_the_same_again()
+
+
+@pytest.mark.parametrize(
+    "showing, later",
+    [
+        ("print(x)", "x = [2]"),
+        ("print(x)", "x.append(2)"),
+        ("print(first())", "x = [2]"),
+        ("print(first())", "del x"),
+        ("x.append(2); print(x)", ""),
+        ("plt.plot(x); plt.show()", "x = [1.001]"),
+        ("plt.bar([0, 1], [x[0], 5]); plt.show()", "x = [2]"),
+    ],
+)
+def test_a_cell_that_cannot_be_run_again_is_caught(showing, later, unseen):
+    whole = WholeRun()
+    for source in "import matplotlib.pyplot as plt; x = [1]; first = lambda: x[0]", showing, later:
+        whole.run(new_code_cell(source))
+    with pytest.raises(AssertionError, match=r"It reads \['x'\]"):
+        whole.assert_each_cell_shows_the_same_again()
 
 
 @pytest.mark.parametrize("name, parameters", LIKELY)
