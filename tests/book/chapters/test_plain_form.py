@@ -32,7 +32,7 @@ SIGNS = {
     "caption": r"^\*\*Figure|<!-- alt",
 }
 TAGS = {*SIGNS, "dropdown", "parameters", "limits", "imports", "data", "check", "aside"}
-TAGS |= {"hide-input", "remove-cell", "rounding-noise", "ignores-parameters"}
+TAGS |= {"hide-input", "remove-cell", "rounding-noise", "ignores-parameters", "standalone"}
 
 
 def shown(markdown):
