@@ -1,10 +1,12 @@
 """Make the page "With the paper open", from book/paper.yml and the checks that have just run.
 
 A cell of checks says what it tests in its metadata: {"tests": {"words of a claim": ["(4.3)"]}}.
+A bare name is the statement as printed. The others are "(3.7), corrected" and
+"(3.7), counterexample". An output's metadata counts a table: {"entries": {"Table 3.2": [29, 30]}}.
 """
 
 import json
-import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +18,35 @@ from taubook.cells import FormError, code_cells
 
 PAGE = "book/paper"
 PREFIXES = dict(Section="sec", Theorem="thm", Lemma="lem", Remark="rem", Table="tab", Figure="fig")
-AGREEING = re.compile(r"(\d+) of its (\d+) entries agree")  # as Section 3 words it for each table
+ROLES = {"": "As printed", "corrected": "As corrected", "counterexample": "Counterexample"}
+
+
+class Finding(NamedTuple):
+    """What we can say of an entry."""
+
+    one: str
+    many: str
+    needs: tuple[str, ...] = ()  # the roles of the claims without which we may not say it
+
+
+PRINTED = Finding("holds as printed", "hold as printed", ("",))
+CORRECTED = Finding("holds as corrected", "hold as corrected", ("corrected", "counterexample"))
+IN_DOUBT = Finding(
+    "holds but for a digit that our transcription may have lost",
+    "hold but for digits that our transcription may have lost",
+    ("",),
+)
+UNSEEN = Finding("is reconstructed unseen", "are figures that we reconstructed unseen", ("",))
+DEFINITION = Finding("is a definition", "are definitions")
+FINDINGS = PRINTED, CORRECTED, IN_DOUBT, UNSEEN, DEFINITION  # in the summary's order
+
+
+class Claim(NamedTuple):
+    """A line that a check has shown."""
+
+    role: str  # a key of ROLES
+    text: str
+    address: str  # of its cell, from the top of the site
 
 
 class Entry(NamedTuple):
@@ -24,7 +54,8 @@ class Entry(NamedTuple):
 
     name: str  # such as "Theorem 3.1" or "(4.7)"
     facts: dict[str, Any]
-    claims: list[str]  # the lines of the checks that tested it
+    claims: list[Claim]
+    tally: list[int]  # for a table: how many entries agree, and how many are printed
 
     @property
     def kind(self) -> str:
@@ -39,59 +70,111 @@ class Entry(NamedTuple):
         own = f"{PREFIXES.get(self.kind, 'eq')}-{self.number.replace('.', '-')}"
         return self.facts.get("place", own)
 
-    @property
-    def needs_a_check(self) -> bool:
-        return self.facts.get("result", self.kind != "Section" and "is" not in self.facts)
-
 
 def entries(source: Path, notebooks: dict[str, NotebookNode]) -> list[Entry]:
-    """Return the paper's entries, each with the claims that these notebooks' outputs hold."""
+    """Return the paper's entries, each with the evidence that these notebooks' outputs hold."""
     listed = yaml.safe_load((source / f"{PAGE}.yml").read_text("utf-8"))
-    found = {name: Entry(name, facts, []) for name, facts in listed.items()}
+    found = {name: Entry(name, facts, [], []) for name, facts in listed.items()}
     for page, notebook in sorted(notebooks.items()):
         for cell in code_cells(notebook):
-            lines = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
-            for words, names in cell.metadata.get("tests", {}).items():
-                for name in (credit.partition(", ")[0] for credit in names):
-                    if name not in found:
-                        raise FormError(f'{page}: a cell tests "{name}", which the paper lacks')
-                    found[name].claims.extend(x for x in lines if x[:1] == "✓" and words in x)
+            for name, claim in _credits(page, cell, set(found)):
+                if claim not in found[name].claims:
+                    found[name].claims.append(claim)
+            for output in cell.outputs:
+                for name, tally in output.get("metadata", {}).get("entries", {}).items():
+                    found[name].tally[:] = tally
     return list(found.values())
+
+
+def _credits(page: str, cell: NotebookNode, known: set[str]) -> Iterator[tuple[str, Claim]]:
+    """Pair the lines that a cell has shown with the entries that its metadata name."""
+    shown = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
+    lines = [line.removeprefix("✓ ") for line in shown if line.startswith("✓")]
+    for words, credited in cell.metadata.get("tests", {}).items():
+        for credit in credited:
+            name, _, role = credit.partition(", ")
+            if name not in known or role not in ROLES:
+                raise FormError(f'{page}: a cell tests "{credit}", which the paper lacks')
+            for line in lines:
+                if words in line:
+                    yield name, Claim(role, line, f"{page}.html#cell-{cell.get('id')}")
+
+
+def finding(entry: Entry) -> Finding | None:
+    """Return what was found, or None for a section that is no result. Raise without evidence."""
+    if entry.kind == "Section" and not entry.facts.get("result"):
+        return None
+    if entry.kind == "Figure":
+        found = UNSEEN
+    elif "definition" in entry.facts:
+        found = DEFINITION
+    elif "correction" in entry.facts:
+        found = CORRECTED
+    else:
+        found = IN_DOUBT if "doubt" in entry.facts else PRINTED
+
+    roles = {claim.role for claim in entry.claims}
+    for role in found.needs:
+        if role not in roles:
+            credit = f"{entry.name}, {role}" if role else entry.name
+            raise FormError(f"no check that ran tests {credit}: see {PAGE}.yml")
+    if roles - {""} and not entry.facts.keys() & {"correction", "doubt", "erratum"}:
+        raise FormError(f"a check disputes {entry.name}, but {PAGE}.yml names no erratum")
+    if entry.kind == "Table" and not entry.tally:
+        raise FormError(f"no cell that ran counts the entries of {entry.name}")
+    return found
 
 
 def verdict(entry: Entry) -> str:
     """Return Markdown, which is empty for a section that is only a heading."""
-    if entry.needs_a_check and not entry.claims:
-        raise FormError(f"no check that ran tests {entry.name}: see {PAGE}.yml")
-    reached = "reconstructed" if entry.kind == "Figure" else "reproduced"
-    words = entry.facts.get("is", reached if entry.claims else "")
-    if "correction" in entry.facts:
-        words += f" [with a correction](#{entry.facts['correction']})"
-    if "slip" in entry.facts:
-        words += f"; [the paper has a slip here](#{entry.facts['slip']})"
-    return words.removeprefix("; ")
+    found, facts = finding(entry), entry.facts
+    parts = []
+    if found:
+        words = found.one.removeprefix("is ")
+        erratum = facts.get("correction") or facts.get("doubt")
+        parts.append(f"[{words}](#{erratum})" if erratum else words)
+    elif entry.claims:
+        parts.append("the claims below were checked")
+    if entry.tally:
+        parts.append("{} of its {} entries agree".format(*entry.tally))
+    if "erratum" in facts:
+        parts.append(facts["erratum"])
+    return "; ".join(parts)
 
 
 def summary(paper: list[Entry]) -> str:
-    items = [bool(e.claims) for e in paper if e.kind not in ("Section", "Equation")]
-    equations = [bool(e.claims) for e in paper if e.kind == "Equation"]
-    tables = " ".join(claim for e in paper if e.kind == "Table" for claim in e.claims)
-    agreeing, printed = (sum(int(pair[k]) for pair in AGREEING.findall(tables)) for k in (0, 1))
+    """Count the verdicts, in sentences that lack their last full stop."""
+    items = [entry for entry in paper if entry.kind not in ("Section", "Equation")]
+    equations = [entry for entry in paper if entry.kind == "Equation"]
+    tallies = [entry.tally for entry in paper if entry.tally]
+    agreeing, printed = map(sum, zip(*tallies, strict=True))
     return (
-        f"Checked {sum(items)} of the paper's {len(items)} items and {sum(equations)} of its "
-        f"{len(equations)} equations (the rest are definitions or steps of a proof), and "
-        f"{agreeing} of its {printed} table entries agree"
+        f"Of the paper's {len(items)} numbered items, {_counted(items)}. "
+        f"Of its {len(equations)} equations, {_counted(equations)}. "
+        f"Of its {printed} table entries, {agreeing} agree in every digit"
     )
 
 
+def _counted(some: list[Entry]) -> str:
+    counts = Counter(map(finding, some))
+    *first, last = (
+        f"{counts[found]} {found.one if counts[found] == 1 else found.many}"
+        for found in FINDINGS
+        if counts[found]
+    )
+    return ", ".join(first) + ", and " * bool(first) + last
+
+
 def as_markdown(paper: list[Entry], with_files: bool) -> str:
+    """Return the page's entries. Only the site has files and cells to link to."""
     blocks = [f"**{summary(paper)}.**"]
     for entry in paper:
-        blocks += _blocks(entry, with_files)
+        blocks += _heading(entry)
+        blocks += _evidence(entry, with_files) if entry.claims else []
     return "\n\n".join(blocks)
 
 
-def _blocks(entry: Entry, with_files: bool) -> Iterator[str]:
+def _heading(entry: Entry) -> Iterator[str]:
     is_chapter = entry.place[0].isdigit()
     address = f"../notebooks/{entry.place}.ipynb" if is_chapter else f"#{entry.place}"
     link, about, words = f"[{entry.name}]({address})", entry.facts["about"], verdict(entry)
@@ -100,15 +183,25 @@ def _blocks(entry: Entry, with_files: bool) -> Iterator[str]:
         yield f"{link}: *{words}*" if words else link
     else:
         yield f"{f'**{link}**' if entry.kind != 'Equation' else link} {about}: *{words}*"
-    if entry.claims:
-        suffixes = {"Table": ["csv", "tex"], "Figure": ["pdf"]}.get(entry.kind, [])
-        files = entry.facts.get("files", [f"{entry.place}.{suffix}" for suffix in suffixes])
-        links = [f'<a class="file" href="../files/{x}" download>{x}</a>' for x in files]
-        count = f"{len(entry.claims)} claim{'s' * (len(entry.claims) > 1)}"
-        yield f'<details class="evidence"><summary>{count}</summary>'
-        yield "\n".join(f"- {claim.removeprefix('✓ ')}" for claim in entry.claims)
-        yield " ".join(links * with_files)
-        yield "</details>"
+    if "unchecked" in entry.facts:
+        yield f"Not checked: {entry.facts['unchecked']}"
+
+
+def _evidence(entry: Entry, is_site: bool) -> Iterator[str]:
+    count = f"{len(entry.claims)} claim{'s' * (len(entry.claims) > 1)}"
+    yield f'<details class="evidence"><summary>{count}</summary>'
+    lines = []
+    for claim in entry.claims:
+        is_drawing = entry.kind == "Figure" and not claim.role  # we never saw what was printed
+        role = "Our drawing" if is_drawing else ROLES[claim.role]
+        link = f' <a href="../{claim.address}">Code</a>' * is_site
+        lines.append(f"- *{role}.* {claim.text}{link}")
+    yield "\n".join(lines)
+    suffixes = {"Table": ["csv", "tex"], "Figure": ["pdf"]}.get(entry.kind, [])
+    files = entry.facts.get("files", [f"{entry.place}.{suffix}" for suffix in suffixes])
+    links = [f'<a class="file" href="../files/{x}" download>{x}</a>' for x in files]
+    yield " ".join(links * is_site)
+    yield "</details>"
 
 
 def for_search(paper: list[Entry], homes: dict[str, str]) -> str:

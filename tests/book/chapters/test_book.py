@@ -8,35 +8,10 @@ import unicodedata
 import nbformat
 import pytest
 import yaml
-from chapters import CHAPTERS, NOTEBOOKS, ROOT, code_cells, prose, tags, text_cells
+from chapters import CHAPTERS, NOTEBOOKS, ROOT, code_cells, prose, tags
 
 import taulib
 from taubook.running.execution import NotebookError, execute
-
-KINDS = {"thm": "Theorem", "lem": "Lemma", "rem": "Remark", "tab": "Table", "fig": "Figure"}
-
-# Where each numbered item of the paper lives. Readers link to these anchors, so none may move.
-ITEMS = {
-    "02_basic_properties": "thm-2-1",
-    "03_outliers": "lem-3-1 thm-3-1 thm-3-2 thm-3-3 tab-3-1 tab-3-2 tab-3-3",
-    "04_eigenvalue_equations": "thm-4-1 thm-4-2 thm-4-3 thm-4-4 thm-4-5 rem-4-1 rem-4-2",
-    "06_1_queue": "lem-6-1 rem-6-1 rem-6-2 rem-6-3",
-    "06_2_random_walk": "fig-6-1 rem-6-4",
-    "06_3_lattice_walk": "fig-6-2 rem-6-5",
-    "06_4_diffusion": "rem-6-6",
-    "06_5_wealth": "fig-6-3",
-}
-LABELS = [(name, label) for name, labels in ITEMS.items() for label in labels.split()]
-
-
-@pytest.mark.parametrize("name, label", LABELS)
-def test_each_item_has_its_label_and_its_number(name, label):
-    kind, section, number = label.split("-")
-    title = f"{KINDS[kind]} {section}.{number}"
-    opening = f'<a id="{label}"></a>\n**{title}'
-    assert opening in prose(name), f"{name} must have a line that opens\n{opening}"
-    (cell,) = (cell for cell in text_cells(name) if opening in cell.source)
-    assert kind == "tab" or ("caption" if kind == "fig" else "result") in tags(cell)
 
 
 def test_equations_and_links_print_the_numbers_in_their_labels():
@@ -51,8 +26,6 @@ def test_equations_and_links_print_the_numbers_in_their_labels():
     links = [(label, number) for number, label in re.findall(link, text)]
     assert len(numbered) == text.count(r"\tag") and links
     assert all(label.upper() == number.replace(".", "-") for label, number in tags + links)
-    wanted = {f"4-{k}" for k in range(1, 13)} | {f"6-{k}" for k in range(1, 25)}
-    assert wanted <= dict(tags).keys()
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -4,7 +4,7 @@ import copy
 import re
 
 import pytest
-from chapters import NOTEBOOKS, ROOT, code_cells
+from chapters import NOTEBOOKS, ROOT, code_cells, prose, tags, text_cells
 
 from taubook.cells import FormError
 from taubook.pages import paper
@@ -31,7 +31,42 @@ def test_every_number_of_the_paper_is_on_the_page_once():
         names += [name for pair in lasts.items() for name in numbers(*pair, form)]
     page = paper.as_markdown(ENTRIES, with_files=True)
     assert sorted(re.findall(r"^\**\[(.*?)\]\(", page, re.M)) == sorted(names)
-    assert "25 of the paper's 25 items" in page and "72 of its 75 table entries" in page
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)
+def test_each_entry_has_the_anchor_of_its_number(entry):
+    if entry.place in NOTEBOOKS:  # a chapter of its own
+        assert entry.number in prose(entry.place).partition("\n")[0]
+        return
+    anchor = f'<a id="{entry.place}"></a>'
+    assert "place" not in entry.facts
+    (cell,) = (cell for name in NOTEBOOKS for cell in text_cells(name) if anchor in cell.source)
+    if entry.kind not in ("Section", "Equation"):
+        assert f"{anchor}\n**{entry.name}" in cell.source
+        assert entry.kind == "Table" or tags(cell) & {"caption", "result"}
+
+
+def test_the_summary_counts_the_verdicts_that_the_page_shows():
+    summary, *blocks = paper.as_markdown(ENTRIES, with_files=True).split("\n\n")
+    of_items, of_equations, of_tables = summary.split(". ")
+    items = [block for block in blocks if block.startswith("**[")]
+    equations = [block for block in blocks if block.startswith("[(")]
+    for sentence, lines in (of_items, items), (of_equations, equations):
+        total, *counts = map(int, re.findall(r"\d+", sentence))
+        shown = [sum(x.one.removeprefix("is ") in y for y in lines) for x in paper.FINDINGS]
+        assert counts == [count for count in shown if count] and sum(counts) == total == len(lines)
+    assert "3 are figures that we reconstructed unseen" in of_items
+    assert "75 table entries, 72 agree" in of_tables
+
+
+def test_each_line_of_evidence_stands_once_and_names_its_values_and_its_cell():
+    cells = {f"{name}.html#cell-{cell.id}" for name in NOTEBOOKS for cell in code_cells(name)}
+    for entry in ENTRIES:
+        texts = [claim.text for claim in entry.claims]
+        assert len(set(texts)) == len(texts), entry.name
+        for claim in entry.claims:
+            words = re.sub(r"\d\.\d+\)|[A-Z]\w+ \d[.\d]*|\([^()]*\)\.$", "", claim.text)
+            assert claim.address in cells and re.search(r"\d", words), claim.text
 
 
 def test_each_erratum_is_linked():
@@ -48,32 +83,58 @@ def test_the_words_that_a_cell_names_are_those_of_a_claim(name):
             assert any(words in claim for claim in claims), f'No claim says "{words}"'
 
 
-def test_the_front_page_has_the_computed_verdicts():
-    front = (ROOT / "book/index.md").read_text("utf-8")
+def test_the_front_page_and_the_readme_have_the_computed_verdicts():
+    front, readme = ((ROOT / name).read_text("utf-8") for name in ("book/index.md", "README.md"))
+    assert paper.summary(ENTRIES) in front and paper.summary(ENTRIES) in readme
     rows = re.findall(r"^\| \[(.*?)\]\(#(.*?)\) \|.*\| (.*) \|$", front, re.M)
     typed = {name: (place, words) for name, place, words in rows}
     for entry in ENTRIES:
-        if entry.name in typed or (entry.needs_a_check and entry.kind != "Equation"):
-            place, words = typed.pop(entry.name)
-            marks = r"re(?:produced|constructed)|correction|slip|#[\w-]+"
-            assert re.findall(marks, words) == re.findall(marks, paper.verdict(entry)), entry.name
-            assert place == entry.place
+        if entry.name in typed or (paper.finding(entry) and entry.kind != "Equation"):
+            assert typed.pop(entry.name) == (entry.place, paper.verdict(entry))
     assert not typed
 
 
-def damaged(change):
-    notebooks = {**NOTEBOOKS, "05_special_cases": copy.deepcopy(NOTEBOOKS["05_special_cases"])}
-    for cell in notebooks["05_special_cases"].cells:
-        if "Section 5.2" in str(cell.metadata):
+def damaged(name, credit, change):
+    notebooks = {**NOTEBOOKS, name: copy.deepcopy(NOTEBOOKS[name])}
+    for cell in notebooks[name].cells:
+        if credit in str([cell.metadata, cell.get("outputs")]):
             change(cell)
     return paper.as_markdown(paper.entries(ROOT, notebooks), with_files=True)
 
 
-def test_a_result_with_no_check_that_ran_is_named():
-    with pytest.raises(FormError, match="no check that ran tests Section 5.2"):
-        damaged(lambda cell: cell.outputs.clear())
+@pytest.mark.parametrize(
+    "name, credit",
+    [
+        ("05_special_cases", "Section 5.2"),
+        ("06_1_queue", "Lemma 6.1, corrected"),
+        ("errata", "(6.17), counterexample"),
+    ],
+)
+def test_a_verdict_without_its_evidence_is_named(name, credit):
+    with pytest.raises(FormError, match=re.escape(f"no check that ran tests {credit}:")):
+        damaged(name, credit, lambda cell: cell.get("outputs", []).clear())
 
 
-def test_a_name_that_the_paper_lacks_is_named():
-    with pytest.raises(FormError, match='05_special_cases: a cell tests "Theorem 5.1"'):
-        damaged(lambda cell: cell.metadata.tests.update(x=["Theorem 5.1"]))
+@pytest.mark.parametrize(
+    "credit, message",
+    [
+        ("Theorem 5.1", '05_special_cases: a cell tests "Theorem 5.1"'),
+        ("Section 5.2, mended", '05_special_cases: a cell tests "Section 5.2, mended"'),
+        ("Section 5.2, counterexample", "a check disputes Section 5.2"),
+    ],
+)
+def test_a_credit_that_does_not_fit_the_paper_is_named(credit, message):
+    def credit_every_line(cell):
+        cell.metadata.get("tests", {}).update({" ": [credit]})
+
+    with pytest.raises(FormError, match=message):
+        damaged("05_special_cases", "Section 5.2", credit_every_line)
+
+
+def test_the_count_of_table_entries_comes_from_the_run():
+    def lose_one(cell):
+        for output in cell.get("outputs", []):
+            output.get("metadata", {}).get("entries", {}).get("Table 3.2", [0])[0] -= 1
+
+    page = damaged("03_outliers", "Table 3.2", lose_one)
+    assert "28 of its 30 entries agree" in page and "71 agree" in page
