@@ -11,6 +11,9 @@ on:
 permissions:
   contents: read
 
+# The runs for one branch wait for each other, so that an older push never deploys last.
+concurrency: ${{ github.workflow }}-${{ github.event_name }}-${{ github.ref }}
+
 jobs:
   check:
     if: github.event_name != 'schedule'
@@ -72,7 +75,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install ".[display]" ipykernel nbclient pytest pandas
+      - run: python -m pip install ".[display]" ipykernel joblib nbclient nbval pandas pytest
       - run: python tests/install/run_notebooks.py
       - run: pytest --override-ini addopts= tests/library
 
@@ -80,7 +83,6 @@ jobs:
     if: github.event_name == 'push'
     needs: check
     runs-on: ubuntu-24.04
-    concurrency: pages
     permissions:
       pages: write
       id-token: write

@@ -101,17 +101,25 @@ def check_the_notebooks(python, folder):
     assert result.returncode == 0, result.stderr
 
 
+def weekly_commands():
+    """Return the words of each command of the workflow's job "unpinned"."""
+    job = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_bytes())["jobs"]["unpinned"]
+    return [shlex.split(step["run"]) for step in job["steps"] if "run" in step]
+
+
 def test_the_notebooks_print_the_same_on_the_newest_versions(tmp_path):
     """A downloaded notebook gets whatever pip picks. NEWEST may name a newer Python to try."""
     python = new_environment(tmp_path, os.environ.get("NEWEST", sys.executable))
-    call(python, "-m", "pip", "install", "--quiet", *floors(), "nbclient", ROOT, cwd=tmp_path)
+    install, _, unit_tests = weekly_commands()
+    call(python, *install[1:], "--quiet", cwd=ROOT)
     check_the_notebooks(python, tmp_path)
+    call(python, "-m", *unit_tests, "--collect-only", cwd=ROOT)  # they have all that they import
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="the oldest have wheels only for 3.11")
 def test_the_notebooks_and_unit_tests_pass_on_the_oldest_versions(tmp_path):
     oldest = [f"{name}=={version}" for name, version in floors().items()]
-    tools = "nbclient", "nbval", "pytest", "pandas"
+    tools = "joblib", "nbclient", "nbval", "pytest", "pandas"
     python = new_environment(tmp_path)
     call(python, "-m", "pip", "install", "--quiet", *oldest, *tools, ROOT, cwd=tmp_path)
     check_the_notebooks(python, tmp_path)
