@@ -1,7 +1,9 @@
 """The docstrings are the reference, so each must stand alone."""
 
 import doctest
+import importlib
 import inspect
+import pkgutil
 import re
 
 import pytest
@@ -67,12 +69,26 @@ def test_each_result_has_a_type_and_a_description(thing):
     assert len(documented) == results and all(description for _, description in documented)
 
 
-@everything
-def test_each_example_runs_with_only_its_own_imports(thing):
-    # pytest's own doctests lend each example the names of its module, which a reader lacks.
-    example = doctest.DocTestParser().get_doctest(thing.__doc__, {}, thing.__name__, None, 0)
-    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
-    assert result.attempted > 0 and result.failed == 0
+def examples():
+    """Return the docstrings that have examples, private ones too."""
+    names = [module.name for module in pkgutil.walk_packages(taulib.__path__, "taulib.")]
+    modules = [taulib, *map(importlib.import_module, names)]
+    # A reader lacks the names of the example's module, which doctest would lend it.
+    found = [x for module in modules for x in doctest.DocTestFinder().find(module, globs={})]
+    return [docstring for docstring in found if docstring.examples]
+
+
+EXAMPLES = examples()
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+def test_each_example_runs_with_only_its_own_imports(example):
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed == 0
+
+
+def test_everything_public_has_one_of_those_examples():
+    tested = {example.docstring for example in EXAMPLES}
+    assert [name for name, thing in API.items() if thing.__doc__ not in tested] == []
 
 
 def test_all_but_the_tools_for_notebooks_point_to_a_chapter():
