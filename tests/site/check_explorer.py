@@ -313,6 +313,15 @@ def test_any_other_swipe_scrolls(phone, eps):
     assert agrees(phone) == OPENING
 
 
+@pytest.mark.parametrize("width, height", [(375, 553), (320, 454), (390, 664), (390, 750)])
+def test_a_phone_shows_the_map_and_the_spectrum_together(phone, width, height):
+    phone.set_viewport_size({"width": width, "height": height})
+    bar, top, spectrum = (
+        phone.locator(part).bounding_box() for part in (".bd-header-article", ".map", ".spectrum")
+    )
+    assert bar["height"] + spectrum["y"] + spectrum["height"] - top["y"] <= height + 30  # its label
+
+
 def test_an_outlier_s_formula_is_called_a_limit(phone):
     phone.touchscreen.tap(**on_map(phone, -2, 0.5))
     readout = phone.locator(".readout span").all_inner_texts()
