@@ -57,7 +57,7 @@ bench: $(CHECK_TOOLS) book
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check finufft==2.6.0
 	$(BIN)/python tests/benchmarks/benchmark.py; status=$$?; \
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmarks/benchmark_plans.py || status=1; \
-	PYTHONPATH=tests/support $(BIN)/python tests/benchmarks/benchmark_pages.py && exit $$status
+	PYTHONPATH=tests/support:book $(BIN)/python tests/benchmarks/benchmark_pages.py && exit $$status
 
 lint: $(CHECK_TOOLS)
 	$(BIN)/ruff check .

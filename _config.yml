@@ -17,7 +17,7 @@ latex:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     taubook.extension: book
     taubook.downloads.menu: book
@@ -37,6 +37,11 @@ sphinx:
     copybutton_prompt_is_regexp: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
+    template_bridge: taubook.pages.typesetting.Typesetter # the build runs MathJax, as set below
+    mathjax3_config:
+      loader: {load: [adaptors/liteDOM, input/tex, output/chtml, a11y/assistive-mml]}
+      tex: {packages: {"[-]": [noundefined]}} # an unknown command is an error, and not red text
+      chtml: {matchFontHeight: false} # only a browser knows that height: see book.css
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_member_order: bysource

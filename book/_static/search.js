@@ -1,17 +1,29 @@
-// What Sphinx's search leaves undone: the paper's numbers, dashes, and hits that name their passage.
+// What Sphinx's search leaves undone: numbers, dashes, and hits that name their passage.
 (() => {
   "use strict";
 
   if (typeof Search === "undefined") return;
 
-  // A number of the paper finds its place first, however it is written: see pages/paper.py.
+  const NAMES = {
+    Section: "§|(sub)?sec(t|tion)?|ch(ap|apter)?",
+    Appendix: "app(endix)?",
+    Theorem: "thm?|theorem",
+    Lemma: "lem(ma)?",
+    Remark: "rmk|rem(ark)?",
+    Table: "tbl|tab(le)?",
+    Figure: "fig(ure)?",
+    Equation: "eqn?|equation|formula",
+  };
+
+  // A number finds its place first: after its name, in brackets or alone. See pages/search.py.
   function placesOf(query) {
-    const parts = /^([a-z§]*)[\s.~]*(\(?)\s*(\d(?:\.\d+)*)[\s).,:]*$/.exec(query.trim().toLowerCase());
-    if (!parts) return [];
-    const [, word, bracket, number] = parts;
-    const short = { thm: "th", tbl: "ta", eqn: "eq", eqs: "eq", formula: "eq", rmk: "re", "§": "se" };
-    const kind = short[word] ?? (word.replace(/^sub|s$/g, "") || (bracket && "eq"));
-    return PAPER.filter((row) => row[1] === number && row[0].toLowerCase().startsWith(kind));
+    const has = (before, number, after = "(?!\\.?\\w)") =>
+      new RegExp(before + number.replaceAll(".", "\\.") + after, "i").test(query);
+    return [
+      ...NUMBERS.filter(([kind, number]) => has(`(?<!\\w)(${NAMES[kind]})s?[\\s.~(]*`, number)),
+      ...NUMBERS.filter(([kind, number]) => kind === "Equation" && has("\\(\\s*", number)),
+      ...NUMBERS.filter(([, number]) => has("^\\s*", number, "[\\s).,:]*$")),
+    ];
   }
 
   // A hit of the index has only its page's title, so add the entry's own words.
@@ -24,6 +36,10 @@
 
   const search = Search._performSearch; // it gives the best hit last
   Search._performSearch = (query, ...terms) => {
+    // Sphinx would find the word "constructor" in the prototype of its tables.
+    for (const table of [Search._index.terms, Search._index.titleterms]) {
+      Object.setPrototypeOf(table, { __proto__: null, hasOwnProperty: Object.hasOwnProperty });
+    }
     const dashed = query.replace(/(?<=\w)-(?=\w)/g, "–"); // as in Fokker–Planck
     const withDash = dashed === query ? [] : search(dashed, ...terms).filter((hit) => hit[2]);
     const first = placesOf(query).map(([, , title, page, anchor]) => [page, title, anchor, null, 0]);
@@ -39,14 +55,10 @@
     link.search = new URLSearchParams({ highlight: new URLSearchParams(location.search).get("q") });
   });
   // Sphinx leaves that undone, since the theme loads the search on every page.
-  if (new URLSearchParams(location.search).has("highlight")) {
-    for (const formula of document.querySelectorAll(".math")) formula.classList.add("nohighlight");
-    SphinxHighlight.highlightSearchWords();
-  }
+  if (new URLSearchParams(location.search).has("highlight")) SphinxHighlight.highlightSearchWords();
 
-  // An excerpt is plain text. It keeps a formula such as n = 12, and leaves out one that needs TeX.
-  const withTeX = Search.htmlToText;
-  const formula = /\\\((.*?)\\\)|\\\[.*?\\\]|\\begin\{(\w+\*?)\}.*?\\end\{\2\}/gs;
-  const plain = (_, inline) => (inline && !/[\\^_{]/.test(inline) ? inline : "…");
-  Search.htmlToText = (...page) => withTeX(...page).replace(formula, plain);
+  // An excerpt is plain text. It keeps a formula such as n = 12, and leaves out one with more levels.
+  const asText = Search.htmlToText;
+  const flat = (formula) => (/<m(sub|sup|frac|sqrt|root|under|over|table)/.test(formula) ? "…" : formula);
+  Search.htmlToText = (html, anchor) => asText(html.replace(/<mjx-container.*?<\/mjx-container>/gs, flat), anchor);
 })();

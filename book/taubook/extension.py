@@ -1,13 +1,18 @@
 """The Sphinx extension of this book. `setup` lists every step but the download menu's."""
 
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 import taulib
-from taubook import provenance, reading
-from taubook.pages import folds, formulas, latex, search, theme
+from taubook import drafts, provenance
+from taubook.cells import FormError
+from taubook.downloads import figures_and_tables
+from taubook.pages import folds, formulas, latex, paper, placeholders, search, theme, typesetting
+from taubook.reading import Notebooks
+from taubook.running.execution import NotebookError
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -17,31 +22,52 @@ def configure(app: Sphinx, config: Config) -> None:
         config.release = provenance.release(provenance.commit_of(Path(app.srcdir)))
     ours = {"versions": provenance.environment(), "repository": config.taulib_repository}
     config.myst_substitutions = ours | config.myst_substitutions
-    config.html_static_path.append(str(Path(__file__).parents[1] / "_static"))
-    if reading.IS_DRAFT:
+    config.html_static_path += [str(Path(__file__).parents[1] / "_static"), str(typesetting.FONTS)]
+    if drafts.IS_DRAFT:
         config.html_theme_options["announcement"] = "A draft: outputs may be from an earlier run."
+
+
+def compute(app: Sphinx, env: Any, names: list[str]) -> None:
+    """Run the notebooks, and draw from them the front page's figure and the paper's verdicts."""
+    env.taulib_paper = []
+    try:
+        notebooks = Notebooks(app)
+        if paper.PAGE in env.found_docs:
+            paper.entries(app.srcdir, notebooks.results)  # a mistyped name stops it before the runs
+        notebooks.run()
+        if paper.PAGE in env.found_docs:
+            env.taulib_paper = paper.entries(app.srcdir, notebooks.results)
+            for entry in env.taulib_paper:
+                paper.verdict(entry)  # which stops the build if a check is missing
+            line = f"{paper.summary(env.taulib_paper)}: _build/html/{paper.PAGE}.html\n"
+            (app.srcdir / "_build/verdict.txt").write_text(line, "utf-8")  # make ends with it
+    except (FormError, NotebookError) as error:
+        raise SystemExit(str(error)) from None  # Sphinx would bury it under its own traceback
+    figures_and_tables.write_overview(notebooks.results, app.srcdir / "_build")
+    app.connect("source-read", notebooks.hand_over)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("taulib_repository", "", "html")
     app.add_css_file("book.css")
-    app.add_js_file("book.js", priority=600)  # after MathJax's settings
+    app.add_js_file("book.js", priority=600)  # after the script that folds the proofs
     app.add_js_file("search.js", loading_method="defer")
     app.connect("config-inited", configure)
     app.connect("config-inited", theme.link_repository)
-    app.connect("env-get-outdated", reading.outdated_pages)
-    app.connect("env-before-read-docs", reading.run_notebooks)
-    app.connect("source-read", reading.use_results)
+    app.connect("env-get-outdated", drafts.outdated_pages)
+    app.connect("env-before-read-docs", compute)
+    app.connect("source-read", placeholders.fill)
     app.connect("doctree-read", theme.mend_addresses)
     app.connect("doctree-read", theme.link_passages)
     app.connect("doctree-read", folds.arrange)
     app.connect("doctree-read", formulas.keep_whole)
     app.connect("doctree-read", search.index_results)
     app.connect("doctree-read", latex.fit)
-    app.connect("doctree-resolved", formulas.let_wrap)
+    app.connect("doctree-resolved", formulas.lay_out)
     app.connect("doctree-resolved", formulas.hold_punctuation)
     app.connect("doctree-resolved", search.add_plain_spellings)
-    app.connect("html-page-context", reading.teach_the_search)
+    app.connect("html-page-context", search.list_numbers)
     app.connect("html-page-context", theme.add_explorer)
-    app.connect("html-page-context", theme.drop_thebe, priority=900)
+    app.connect("html-page-context", theme.drop_scripts, priority=900)
+    app.connect("build-finished", drafts.stamp_pages, priority=900)
     return {"parallel_read_safe": True}

@@ -70,6 +70,6 @@ def environment() -> str:
 # Each download gets a copy of this function, so it may use only hashlib and Path.
 def fingerprint(folder: Path) -> str:
     """Return a few letters that change whenever the package's code or data do."""
-    files = [file for file in folder.rglob("*") if file.suffix in (".py", ".csv", ".toml")]
+    files = [file for file in folder.rglob("*") if file.suffix in (".py", ".js", ".csv", ".toml")]
     hashes = sorted(hashlib.sha256(file.read_bytes()).digest() for file in files)
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:12]

@@ -137,6 +137,21 @@ def test_each_wheel_holds_the_library_as_it_is(version):
     assert packed == {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in sources}
 
 
+@pytest.mark.parametrize("name", ["paper", "citing"])
+def test_a_page_s_markdown_holds_what_the_build_filled_in(name):
+    text = (SITE / f"_sources/book/{name}.md").read_text("utf-8")
+    assert not re.findall(r"THE-PAPER|THIS-[A-Z]+|\{\{ .*", text)
+    assert {"paper": "Theorem 3.3", "citing": f"taulib {taulib.__version__}, numpy"}[name] in text
+
+
+def test_from_disk_a_figure_s_file_leaves_its_chapter_open(browser):
+    with watched(browser, "file:") as page:
+        page.goto(f"{SITE.as_uri()}/notebooks/03_outliers.html")
+        with page.expect_popup():
+            page.locator("a.file[href$='.tex']").first.click()
+        assert page.url.endswith("03_outliers.html")
+
+
 @pytest.fixture(scope="module")
 def moved_site(tmp_path_factory):
     """A copy of the site without a PDF, in a folder whose name a shell would misread."""
@@ -207,9 +222,11 @@ def test_an_earlier_download_finds_a_wheel_and_stale_code_is_named(
     installed = jupyter("python", "-c", "import taulib; print(taulib.__file__)").strip()
     with open(installed, "a") as file:
         file.write("# as from an earlier build of the same version\n")
-    (remedy,) = re.findall("%pip .*", run_cell(jupyter, check, tmp_path))
-    run_cell(jupyter, remedy, tmp_path)
+    jupyter("pip", "uninstall", "--yes", "charset-normalizer")  # which 1.5.0 did not install
+    remedy = re.findall("%pip .*", run_cell(jupyter, check, tmp_path))
+    run_cell(jupyter, "\n".join(remedy), tmp_path)
     assert run_cell(jupyter, check, tmp_path) == ""
+    jupyter("pip", "check")
 
 
 @pytest.mark.parametrize("route", ["served", "from disk", "without scripts"])

@@ -6,6 +6,7 @@ import sys
 from collections import defaultdict
 
 import pytest
+from playwright.sync_api import expect
 from site_fixtures import OPEN_EVERY_FOLD, SITE, settle, soup, watched
 
 pytest_plugins = ["site_fixtures"]
@@ -19,19 +20,30 @@ const look = () => requestAnimationFrame(() => {
     tops.push(document.querySelector(':target').getBoundingClientRect().top);
     look();
 });
-addEventListener('load', () => setTimeout(look, 50));"""
+addEventListener('load', look);"""
 
-# Print as soon as MathJax has all its extensions, and count the raw formulas before and after.
-PRINT_EARLY = """
-const raw = () => document.querySelectorAll('.math:not(:has(mjx-container))').length;
-(function look() {
-    if (!window.MathJax?._?.input.tex.boldsymbol) return setTimeout(look);
-    setTimeout(() => {
-        const before = raw();
-        dispatchEvent(new Event('beforeprint'));
-        window.unset = [before, raw()];
-    }, 20);
-})();"""
+# The space between the ink of each line of a display and that of the next.
+GAPS = """() => [...document.querySelectorAll('article .display')].flatMap(display => {
+    const ink = [...display.querySelectorAll('mjx-math')].map(part => {
+        const {top, bottom} = part.getBoundingClientRect();
+        const padding = parseFloat(getComputedStyle(part).paddingTop);
+        return {top: top + padding, bottom: bottom - padding, left: part.offsetLeft, part};
+    });
+    const isNewLine = (now, k) => now.left < ink[k].left + ink[k].part.offsetWidth - 1;
+    return ink.slice(1).flatMap((now, k) => isNewLine(now, k) ? [now.top - ink[k].bottom] : []);
+})"""
+
+# The punctuation that lies below the end of its formula, and the number of formulas that wrap.
+STRANDED = """() => {
+    const held = [...document.querySelectorAll('.unbroken')].map(both => {
+        const mark = new Range(), parts = [...both.querySelectorAll('mjx-math')];
+        mark.selectNode(both.lastChild);
+        const boxes = [parts[0], parts.at(-1), mark].map(x => x.getBoundingClientRect());
+        return [both.textContent, ...boxes];
+    });
+    return [held.filter(([, , last, mark]) => mark.left < last.right - 1).map(([text]) => text),
+        held.filter(([, first, last]) => last.top >= first.bottom && first.width).length];
+}"""
 
 # Paste into Python's own prompt, which is stricter than IPython's about blank lines.
 PROMPT = """
@@ -73,25 +85,68 @@ def test_a_link_from_another_page_opens_a_proof_that_can_be_shut_again(browser, 
 
 
 @pytest.mark.parametrize("place", ["03_outliers.html#thm-3-3", "07_1_tau_algebra.html#robin"])
-def test_a_link_s_target_stays_put_while_the_other_formulas_are_set(browser, address, place):
+def test_a_link_s_target_stays_put_once_the_page_has_loaded(browser, address, place):
     with watched(browser, address, is_mobile=True) as page:
         page.add_init_script(TRACK_TARGET)
         page.goto(f"{address}notebooks/{place}")
-        assert page.evaluate("innerWidth") == 360  # raw TeX has not widened the page
         settle(page)
+        page.wait_for_function("tops.length > 20")
         tops = page.evaluate("tops")
-    assert len(tops) > 5 and min(tops) > 0 and max(tops) < 200
+    assert min(tops) > 0 and max(tops) < 200
     assert max(tops) - min(tops) < 4
 
 
-def test_printing_at_once_sets_every_formula(page, address):
-    page.add_init_script(PRINT_EARLY)
-    page.goto(f"{address}notebooks/06_5_wealth.html")
-    before, after = page.wait_for_function("window.unset").json_value()
-    assert before > 100 and after == 0
-    settle(page)
-    assert page.locator(".math:not(:has(mjx-assistive-mml math))").count() == 0  # for a reader
-    assert page.locator("mjx-container mjx-container, mjx-merror").count() == 0
+@pytest.mark.parametrize("ending, has_scripts", [("#top-1%", True), ("", False)])
+def test_the_formulas_need_no_script(browser, address, ending, has_scripts):
+    with watched(browser, address, java_script_enabled=has_scripts) as page:
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(f"{address}notebooks/06_5_wealth.html{ending}")
+        assert page.locator(".math").count() > 100
+        assert page.locator(".math:not(:has(mjx-math):has(mjx-assistive-mml math))").count() == 0
+        assert page.locator(".dropdown > p:nth-child(2)").first.is_visible() != has_scripts
+    assert {url.rpartition(".")[2] for url in requests if "mathjax" in url.lower()} == {"woff"}
+
+
+def test_the_lines_of_a_wrapped_display_stand_apart(page, address):
+    page.goto(f"{address}notebooks/03_outliers.html#eq-3-7")
+    gaps = page.evaluate(GAPS)
+    assert gaps and min(gaps) >= 4
+
+
+def test_no_line_starts_with_the_punctuation_of_a_formula(page, address):
+    page.goto(f"{address}notebooks/03_outliers.html")
+    page.evaluate(OPEN_EVERY_FOLD)
+    wrapped = 0
+    for width in range(320, 440, 15):
+        page.set_viewport_size({"width": width, "height": 800})
+        stranded, count = page.evaluate(STRANDED)
+        assert stranded == [], width
+        wrapped += count
+    assert wrapped > 0
+
+
+def test_a_link_to_a_cell_opens_it_and_its_solution(page, address):
+    cells = soup("notebooks/03_outliers").select(".cell[id^='cell-']")
+    page.goto(f"{address}notebooks/03_outliers.html#{cells[-1]['id']}")
+    expect(page.locator(":target .cell_output").first).to_be_in_viewport()
+    # No solution tests the paper today, so lend one an anchor.
+    page.locator(".dropdown .tag_check").last.evaluate("e => location.hash = e.id = 'cell-lent'")
+    expect(page.locator("#cell-lent .cell_output").first).to_be_in_viewport()
+
+
+def test_all_the_evidence_opens_at_once_and_on_paper(page, address):
+    page.goto(f"{address}book/paper.html")
+    shut, folds = page.locator("details.evidence:not([open])"), page.locator("details.evidence")
+    assert shut.count() == folds.count() > 25
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert shut.count() == 0
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert shut.count() == folds.count()
+    page.get_by_role("button", name="Open all the evidence").click()
+    assert shut.count() == 0
+    page.get_by_role("button", name="Shut all the evidence").click()
+    assert shut.count() == folds.count()
 
 
 def test_choosing_a_heading_shuts_the_drawer(page, address):
@@ -118,6 +173,30 @@ def test_the_search_has_the_place_among_its_first_three(page, address, words, pl
     page.wait_for_function("Search.hasIndex()")
     first = page.evaluate(HITS, words)[:3]
     assert any(hit.startswith(place) for hit in first), first
+
+
+FIRST_HITS = {
+    "7.3": "07_3_top_wealth.html",
+    "Section 7.2": "07_2_change_of_measure.html",
+    "what is in sec. 7.1?": "07_1_tau_algebra.html",
+    "Appendix A": "a_difference_equations.html",
+    "app. c": "c_numerics.html",
+    "proof of Theorem 3.3": "03_outliers.html#thm-3-3",
+    "Theorem (3.1)": "03_outliers.html#thm-3-1",
+    "the left side of (4.3) vanishes": "04_eigenvalue_equations.html#eq-4-3",
+    "Fig. 6.3's colours": "06_5_wealth.html#fig-6-3",
+}
+
+
+def test_the_search_finds_a_number_of_ours_and_one_in_a_phrase(page, address):
+    page.goto(f"{address}search.html")
+    page.wait_for_function("Search.hasIndex()")
+    for words, place in FIRST_HITS.items():
+        assert page.evaluate(HITS, words)[0] == f"notebooks/{place}", words
+    for words in "the 3.1 xyzzy", "xyzzy(x) = 3", "Theorem 3.10 xyzzy", "xyzzy apple":
+        assert page.evaluate(HITS, words) == [], words
+    for words in "constructor xyzzy", "__proto__":  # every object of JavaScript has these names
+        assert page.evaluate(HITS, words) == [], words
 
 
 @pytest.mark.parametrize("from_disk", [False, True])

@@ -20,10 +20,9 @@ SLIDERS = [
     "notebooks/07_3_top_wealth",
 ]
 
-# Mathematics that MathJax left alone or could not read, and TeX or Markdown that leaked as text.
+# Mathematics that the build left alone, and TeX or Markdown that leaked as text.
 UNRENDERED = r"""() => {
-    const bad = [...document.querySelectorAll('.math')].filter(
-        e => !e.querySelector('mjx-container') || e.querySelector('mjx-merror, [style*="red"]'));
+    const bad = [...document.querySelectorAll('.math')].filter(e => !e.querySelector('mjx-math'));
     const copy = document.querySelector('article').cloneNode(true);
     copy.querySelectorAll('.math, pre, code, script').forEach(e => e.remove());
     const leaks = copy.textContent.match(/.{0,20}(\$|\\[a-zA-Z(]|:::|\| ---).{0,20}/g) || [];
@@ -67,7 +66,8 @@ UNSEEN = """async anchors => {
         await followed;
         const target = document.getElementById(anchor), top = target.getBoundingClientRect().top;
         const bar = document.querySelector('.bd-header-article').getBoundingClientRect().bottom;
-        const isFolded = target.closest('.toggle-hidden, details:not([open])');
+        const isFolded = target.closest('.toggle-hidden, details:not([open])')
+            || target.querySelector(':scope.cell > details:not([open])');
         const isJammed = target.closest('.admonition')?.scrollTop;
         if (isFolded || isJammed || top < bar - 1 || top > innerHeight - 20) unseen.push(anchor);
     }

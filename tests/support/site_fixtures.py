@@ -38,8 +38,8 @@ def soup(name):
 
 
 def settle(page):
-    """Wait until the mathematics has its final size."""
-    page.evaluate("async () => { await self.MathJax?.startup.promise; await document.fonts.ready}")
+    """Wait until the fonts of the mathematics have come."""
+    page.evaluate("async () => { await document.fonts.ready }")
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -48,8 +48,8 @@ class Handler(SimpleHTTPRequestHandler):
 
 
 @contextmanager
-def serving():
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=SITE)) as server:
+def serving(site=SITE):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()

@@ -3,12 +3,11 @@
 import os
 
 import pytest
-
-from taubook.running.cores import usable_cores
+from joblib import cpu_count
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_xdist_auto_num_workers():
     if "PYTEST_XDIST_AUTO_NUM_WORKERS" in os.environ:
         return None  # xdist reads its own setting
-    return usable_cores()
+    return cpu_count()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from taubook.cells import code_cells
 from taubook.to_myst import markup
 
 FOLDER = "files"
@@ -44,6 +45,15 @@ def exported(notebook: NotebookNode, page: str, site: Path | None) -> NotebookNo
     return notebook
 
 
+def write_overview(notebooks: dict[str, NotebookNode], folder: Path) -> None:
+    """Write the figure of Section 1 that the front page shows. Gluing it would break the PDF."""
+    cells = code_cells(notebooks["notebooks/01_introduction"])
+    (cell,) = (cell for cell in cells if "fig-overview" in str(cell.metadata))
+    data = next(out.data for out in cell.outputs if "image/png" in out.get("data", {}))
+    for suffix, kind in ("png", "image/png"), ("pdf", PDF):
+        (folder / f"overview.{suffix}").write_bytes(base64.b64decode(data[kind]))
+
+
 def _link_text(data: NotebookNode) -> str:
     """A slider's file holds only the frame that is shown first, so its link names that."""
     _, _, after = data.get("text/html", "").partition("<output>")
@@ -62,4 +72,5 @@ def _offer(site: Path, page: str, name: str, content: bytes, text: str) -> str:
     (site / FOLDER).mkdir(parents=True, exist_ok=True)
     (site / FOLDER / name).write_bytes(content)
     root = "../" * page.count("/")
-    return f' <a class="file" href="{root}{FOLDER}/{name}" download>{text}</a>'
+    # From disk, a browser ignores "download" and shows the file. It must not replace the page.
+    return f' <a class="file" target="_blank" href="{root}{FOLDER}/{name}" download>{text}</a>'

@@ -9,6 +9,7 @@ from taubook.cells import read
 from taubook.downloads import wheels
 from taubook.downloads.notebooks import Site, has_solutions, without_solutions, write_notebook
 from taubook.downloads.pdf_link import link_pdf
+from taubook.pages import placeholders
 from taubook.provenance import commit_of, fingerprint, release
 
 
@@ -36,7 +37,7 @@ def extend_menu(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Replace Sphinx's copy of each notebook, add the wheels, and link the PDF."""
+    """Replace Sphinx's copies of the pages' sources, add the wheels, and link the PDF."""
     if error or app.builder.format != "html":
         return
     address = app.config.html_baseurl and app.config.html_baseurl.rstrip("/") + "/"
@@ -45,7 +46,9 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     site = Site(app.config.html_title, address, pages, wheels.name_of(), code, build)
     for name in pages:
         source, file = Path(app.env.doc2path(name)), Path(app.outdir, "_sources", f"{name}.ipynb")
-        if file.is_file() and source.suffix == ".ipynb":
+        if name in placeholders.PAGES:
+            file.with_suffix(".md").write_text(placeholders.for_download(app, name), "utf-8")
+        elif file.is_file() and source.suffix == ".ipynb":
             notebook = read(source)
             write_notebook(notebook, name, site, file)
             if has_solutions(notebook):

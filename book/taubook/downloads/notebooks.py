@@ -68,9 +68,10 @@ import taulib
 
 if fingerprint(Path(taulib.__file__).parent) != "{fingerprint}":
     advice = """This notebook was made with another build of taulib than the one installed.
-To replace yours, {first}run this line in a new cell, and restart the kernel.
+To replace yours, {first}run these lines in a new cell, and restart the kernel.
 
-%pip install --force-reinstall --no-deps --no-cache-dir "{location}"
+%pip uninstall --yes taulib
+%pip install --no-cache-dir "{location}"
 
 If this message stays, the site is newer than the notebook, which will still run."""
     print(advice, file=sys.stderr)'''

@@ -35,6 +35,8 @@ def _tally(cell: nodes.container) -> str:
 
 
 def _for_site(cell: nodes.container, tags: list[str]) -> None:
+    if anchor := cell["cell_metadata"].get("anchor"):
+        cell["ids"].append(anchor)
     for name in (NAMES[tag] for tag in tags if tag in NAMES):
         cell["prompt_show"], cell["prompt_hide"] = f"Show {name}", f"Hide {name}"
     if "check" in tags:

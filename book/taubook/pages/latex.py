@@ -36,6 +36,8 @@ def fit(app: Sphinx, doctree: nodes.document) -> None:
         _insert_before(box, r"\par\Needspace*{8\baselineskip}")
     for node in list(doctree.findall(_is_linked_text)):  # or a link may land a page too early
         _insert_before(node, r"\par\needspace{4\baselineskip}")
+    for cell in doctree.findall(nodes.entry):  # an empty paragraph would double its row's height
+        cell[:] = [part for part in cell if part.children]
     for image in doctree.findall(nodes.image):
         image["width"], image["height"] = "85%", "9cm"  # both are bounds: see keepaspectratio
     if app.env.docname == app.config.root_doc:

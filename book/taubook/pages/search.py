@@ -1,7 +1,9 @@
 """Help a reader of the site to find a result, and to link to it."""
 
+import json
 import re
 import unicodedata
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
@@ -9,6 +11,7 @@ from sphinx.application import Sphinx
 
 # "Theorem 3.1", or "Remark 6.6 (the steady state)".
 NUMBERED = re.compile(r"(?P<number>[A-Z]\w+ \w\.\d+)( \((?P<name>[^()]*)\))?")
+CHAPTER = re.compile(r"(?P<number>[\d.]*\d|[A-Z](?=\.))\.? (?P<name>.*)")  # "7.4 Top incomes"
 PERMALINK = '<a class="headerlink" href="#{}" title="Link to this result">#</a>'
 
 
@@ -40,6 +43,23 @@ def index_results(app: Sphinx, doctree: nodes.document) -> None:
         if not isinstance(node, nodes.figure):  # Sphinx gives a caption its link
             holder = title if isinstance(title, nodes.title) else node
             holder += nodes.raw("", PERMALINK.format(anchor), format="html")
+
+
+def list_numbers(app: Sphinx, page: str, *context: Any) -> None:
+    """Tell search.js where each number leads: first the paper's, and then our own chapters'."""
+    if page != "search":
+        return
+    rows, labels = [], app.env.domaindata["std"]["anonlabels"]
+    for entry in app.env.taulib_paper:  # type: ignore[attr-defined]
+        home, label = labels.get(entry.place, (f"notebooks/{entry.place}", ""))
+        title = f"{entry.name} {entry.facts['about']}"
+        rows.append([entry.kind, entry.number, title, home, label and f"#{label}"])
+    for home, heading in sorted(app.env.titles.items()):
+        if chapter := CHAPTER.match(heading.astext()):
+            number, name = chapter.groups()
+            kind = "Appendix" if number.isalpha() else "Section"
+            rows.append([kind, number, f"{kind} {number} {name}", home, ""])
+    app.add_js_file(None, body=f"const NUMBERS = {json.dumps(rows)};")
 
 
 def add_plain_spellings(app: Sphinx, doctree: nodes.document, name: str) -> None:

@@ -40,12 +40,12 @@ def link_passages(app: Sphinx, doctree: nodes.document) -> None:
             link["reftype"], link["reftarget"] = "ref", link["reftarget"].partition("#")[2]
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Remove the scripts for live kernels, which are unused here and raise a console error."""
+def drop_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Remove MathJax, which the build has run, and the unused scripts for live kernels."""
     context["script_files"][:] = [
         script
         for script in context["script_files"]
-        if "thebe" not in f"{script.filename} {script.attributes.get('body', '')}".lower()
+        if not re.search("(?i)mathjax|thebe", f"{script.filename} {script.attributes.get('body')}")
     ]
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from joblib import cpu_count
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
@@ -15,7 +16,6 @@ from nbformat import NotebookNode
 
 from taubook.cells import code_cells, read
 from taubook.running import kernel
-from taubook.running.cores import usable_cores
 
 KERNELS: list[AsyncKernelManager] = []  # all that have been started
 
@@ -70,7 +70,7 @@ def run_all(
 ) -> None:
     """Run notebooks, and give each run to `use` as it ends. An error or Ctrl-C stops them all."""
     kernel.isolate()  # the build imports matplotlib too, to document taulib.display
-    with ThreadPoolExecutor(usable_cores()) as pool:
+    with ThreadPoolExecutor(cpu_count()) as pool:  # os.cpu_count ignores a container's quota
         runs: dict[Future[NotebookNode], Path] = {}
         try:
             for path in paths:

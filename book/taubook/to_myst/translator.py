@@ -58,6 +58,8 @@ class Translator:
                 boxes.check_tags(cell)
                 if is_removed(cell):
                     continue
+                if "tests" in cell.metadata and "id" in cell:
+                    cell.metadata.anchor = f"cell-{cell.id}"  # the evidence links to it
                 if cell.cell_type == "markdown":
                     self._translate_text(cell, above, path, is_plain)
                 elif is_plain:

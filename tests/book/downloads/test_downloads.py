@@ -110,7 +110,7 @@ def test_a_notebook_of_an_older_format_stays_valid(notebook):
 def test_a_download_says_when_the_installed_code_is_another(notebook, is_stale, capsys):
     site = SITE._replace(fingerprint="0") if is_stale else SITE
     exec(downloaded(notebook, site).cells[1].source, {})
-    remedy = f'--force-reinstall --no-deps --no-cache-dir "{BASE}{WHEEL}"'
+    remedy = f'%pip uninstall --yes taulib\n%pip install --no-cache-dir "{BASE}{WHEEL}"'
     assert (remedy in capsys.readouterr().err) == is_stale
 
 

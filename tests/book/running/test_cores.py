@@ -8,8 +8,6 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from taubook.running import cores
-
 ROOT = Path(__file__).parents[3]
 needs_affinity = pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="Linux only")
 
@@ -43,24 +41,3 @@ def test_one_core_gets_one_worker_of_pytest(tmp_path):
     (tmp_path / "test_nothing.py").write_text("def test_nothing(): pass")
     options = ["-c", ROOT / "pyproject.toml", "--rootdir=."]
     assert "1 worker [1 item]" in on_one_core("-m", "pytest", *options, ".", cwd=tmp_path)
-
-
-@pytest.mark.parametrize(
-    "files, expected",
-    [
-        ({}, 8),
-        ({"cpu.max": "max 100000\n"}, 8),
-        ({"cpu.max": "250000 100000\n"}, 3),
-        ({"cpu.max": "10000 100000\n"}, 1),
-        ({"cpu.max": "6400000 100000\n"}, 8),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 8),
-        ({"cpu/cpu.cfs_quota_us": "200000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 2),
-    ],
-)
-def test_a_container_s_quota_counts(files, expected, tmp_path, monkeypatch):
-    (tmp_path / "cpu").mkdir()
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(cores, "CGROUP", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda process: set(range(8)), raising=False)
-    assert cores.usable_cores() == expected

@@ -28,7 +28,7 @@ time.sleep(10_000)
 LIKE_THE_BUILD = """
 import sys, pathlib
 from taubook.running import execution
-execution.usable_cores = lambda: 2
+execution.cpu_count = lambda: 2
 execution.run_all(map(pathlib.Path, sys.argv[1:]), lambda path, run: run.result())
 """
 FAILS_WHEN_TOLD = """
@@ -40,7 +40,7 @@ raise ValueError("a cell is wrong")
 ON_TWO_CORES = """
 import runpy
 from taubook.running import execution
-execution.usable_cores = lambda: 2
+execution.cpu_count = lambda: 2
 runpy.run_module("taubook.running.refresh", run_name="__main__")
 """
 

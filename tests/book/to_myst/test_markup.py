@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from taubook.pages.formulas import after_signs, side_by_side
 from taubook.to_myst.markup import PARSER, Edit, edit, scan
 
 LINKS = {
@@ -94,31 +93,3 @@ def test_edits_may_come_in_any_order():
 )
 def test_myst_is_recognised(text, has_myst):
     assert scan(text).has_myst == has_myst
-
-
-@pytest.mark.parametrize(
-    "tex, parts",
-    [
-        (r"a,\qquad b\qquad", ["a,", "b"]),
-        (r"\left(a\qquad b\right)", [r"\left(a\qquad b\right)"]),
-        (
-            r"\begin{cases}a\qquad b\\c\end{cases}\qquad d",
-            [r"\begin{cases}a\qquad b\\c\end{cases}", "d"],
-        ),
-        (r"\{a\}\qquad b", [r"\{a\}", "b"]),
-        (r"a\qquad b\\c", []),
-    ],
-)
-def test_a_display_is_split_only_where_tex_allows(tex, parts):
-    assert side_by_side(tex) == parts
-
-
-def test_a_long_formula_is_split_after_its_outer_signs():
-    tex = r"-x^+_{i+1}=\frac{a+b}{c}(d-e)+\gamma\le\Gamma"
-    assert after_signs(tex) == [
-        r"-x^+_{i+1}={}",
-        r"\frac{a+b}{c}(d-e)+{}",
-        r"\gamma\le{}",
-        r"\Gamma",
-    ]
-    assert after_signs("a+b=c") == ["a+b=c"]

@@ -5,6 +5,7 @@ import io
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -254,7 +255,7 @@ def test_an_anchor_in_two_notebooks_is_refused(translate):
 
 
 def build(folder, *cells):
-    """Build a book of a plain notebook, a Markdown page and a notebook of these cells."""
+    """Build a book of two plain notebooks, a Markdown page and a notebook of these cells."""
     for name in "book/taubook", "book/_static":
         shutil.copytree(ROOT / name, folder / name)
     config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
@@ -274,9 +275,10 @@ def build(folder, *cells):
         code("print(6 * 7)", "solution"),
     )
     write(folder / "notebooks/new.ipynb", *cells)
+    write(folder / "notebooks/jupyter.ipynb", *what_jupyter_renders())
     (folder / "notebooks/page.md").write_text("# A page\n\n[The theorem](#thm), {{ mine }}\n")
-    pages = "notebooks/01_introduction", "notebooks/new", "notebooks/page", "book/references"
-    chapters = "".join(f"- file: {page}\n" for page in pages)
+    pages = [f"notebooks/{name}" for name in ("01_introduction", "new", "jupyter", "page")]
+    chapters = "".join(f"- file: {page}\n" for page in [*pages, "book/references"])
     (folder / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n{chapters}")
     return build_again(folder)
 
@@ -287,42 +289,8 @@ def build_again(folder):
     return subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
 
 
-def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(tmp_path, monkeypatch):
-    myst = "# MyST\n\n:::{tip}\n{cite:p}`two` and [the theorem](01_introduction.ipynb#thm)\n:::"
-    own = code("print('kept')", "slow"), text("[unseen](lost.md)", "remove_cell")
-    result = build(tmp_path, text(myst), *own, code("print('gone')", "remove_cell"))
-    assert result.returncode == 0, result.stderr
-    plain, new, page = (
-        BeautifulSoup((tmp_path / f"_build/html/notebooks/{name}.html").read_bytes(), "html.parser")
-        for name in ("01_introduction", "new", "page")
-    )
-    assert plain.select_one(".result#thm").text == "\nTheorem 1#\nBy de\xa0Boör [1979].\n"
-    assert plain.select_one("#thm a.reference")["href"].startswith("../book/references.html#")
-    assert plain.select_one("#fig-overview img")["alt"] == "It rises."
-    assert plain.select_one("#fig-overview .caption-text").text == "A line. PDF"
-    assert (tmp_path / "_build/html/files/fig-overview.pdf").read_bytes().startswith(b"%PDF")
-    assert plain.select_one(".hint.dropdown .cell_output").text.strip() == "42"
-    assert new.select(".tip a[href='01_introduction.html#thm']")
-    assert "kept" in new.text and "gone" not in new.text and "unseen" not in new.text
-    assert page.select("article a[href='01_introduction.html#thm']") and "my own words" in page.text
-
-    # A draft of that book, in which one notebook has new prose and the other new code.
-    changes = {"01_introduction": ("# Plain", "# Plainer"), "new": ("kept", "changed")}
-    for name, change in changes.items():
-        path = tmp_path / f"notebooks/{name}.ipynb"
-        path.write_text(path.read_text("utf-8").replace(*change), "utf-8")
-    monkeypatch.setenv("TAULIB_DRAFT", "1")
-    result = build_again(tmp_path)
-    assert result.returncode == 0, result.stderr
-    assert "ran new.ipynb" in result.stdout and "ran 01_" not in result.stdout
-    pages = {file.stem: file.read_text("utf-8") for file in tmp_path.glob("_build/html/n*/*.html")}
-    assert all("A draft" in html for html in pages.values()) and "A draft" not in page.text
-    assert "Plainer" in pages["01_introduction"] and ">42" in pages["01_introduction"]
-    assert "changed" in pages["new"]
-
-
-def test_what_jupyter_renders_the_book_renders(tmp_path):
-    cells = [
+def what_jupyter_renders():
+    return [
         text("# Mine\r\n\r\nSo $$a$$ and\r\n$$\r\nb\r\n- c\r\n$$\r\nend.\r\n"),
         text("$$d$$ starts.\n\n\\begin{align}\ne &= f \\\\\n- g &= h\n\\end{align}\n\n$$i$$"),
         text(
@@ -331,13 +299,73 @@ def test_what_jupyter_renders_the_book_renders(tmp_path):
         text("[Two][r]\n% stays\n\n[r]: page.md"),
         pasted('![Black](attachment:my%20image.png)\n\n<img src="attachment:my image.png">'),
     ]
-    result = build(tmp_path, *cells)
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """A small book's folder, and its pages as they were first built."""
+    folder = tmp_path_factory.mktemp("book")
+    myst = "# MyST\n\n:::{tip}\n{cite:p}`two` and [the theorem](01_introduction.ipynb#thm)\n:::"
+    own = code("print('kept')"), text("[unseen](lost.md)", "remove_cell")
+    own[0].update(id="mine", metadata={"tags": ["slow"], "tests": {}})
+    result = build(folder, text(myst), *own, code("print('gone')", "remove_cell"))
     assert result.returncode == 0, result.stderr
-    html = (tmp_path / "_build/html/notebooks/new.html").read_bytes()
-    page = BeautifulSoup(html, "html.parser").article
-    formulas = ["".join(formula.extract().text.split()) for formula in page.select(".math")]
-    align = r"\begin{align}e&=f\\-g&=h\end{align}"
-    assert formulas == [r"\[a\]", r"\[b-c\]", r"\[d\]", align, r"\[i\]"]
+    files = folder.glob("_build/html/notebooks/*.html")
+    pages = {file.stem: BeautifulSoup(file.read_bytes(), "html.parser") for file in files}
+    return SimpleNamespace(folder=folder, pages=pages)
+
+
+one_build = pytest.mark.xdist_group("small-book")  # one worker, so that one build serves
+
+
+@one_build
+def test_a_plain_notebook_builds_beside_myst_and_a_markdown_page(built):
+    plain, new, page = (built.pages[name] for name in ("01_introduction", "new", "page"))
+    assert plain.select_one(".result#thm").text == "\nTheorem 1#\nBy de\xa0Boör [1979].\n"
+    assert plain.select_one("#thm a.reference")["href"].startswith("../book/references.html#")
+    assert plain.select_one("#fig-overview img")["alt"] == "It rises."
+    assert plain.select_one("#fig-overview .caption-text").text == "A line. PDF"
+    assert (built.folder / "_build/html/files/fig-overview.pdf").read_bytes().startswith(b"%PDF")
+    assert plain.select_one(".hint.dropdown .cell_output").text.strip() == "42"
+    assert new.select(".tip a[href='01_introduction.html#thm']")
+    assert "kept" in new.text and "gone" not in new.text and "unseen" not in new.text
+    assert page.select("article a[href='01_introduction.html#thm']") and "my own words" in page.text
+    assert "kept" in new.select_one(".cell#cell-mine").text
+
+
+@one_build
+def test_a_draft_runs_only_new_code_and_survives_an_interruption(built, monkeypatch):
+    changes = {"01_introduction": ("# Plain", "# Plainer"), "new": ("kept", "changed")}
+    for name, change in changes.items():
+        path = built.folder / f"notebooks/{name}.ipynb"
+        path.write_text(path.read_text("utf-8").replace(*change), "utf-8")
+
+    # Its first try stops while it writes the pages, as it would at Ctrl-C.
+    monkeypatch.setenv("TAULIB_DRAFT", "1")
+    (built.folder / "book/index.md").write_text("# Front\n\n$1+\\lamda$\n")
+    stopped = build_again(built.folder)
+    assert stopped.returncode == 1 and "Traceback" not in stopped.stderr
+    assert "book/index: MathJax cannot set this formula:\n1+\\lamda" in stopped.stderr
+    assert "ran new.ipynb" in stopped.stdout and "ran 01_" not in stopped.stdout
+    (built.folder / "book/index.md").write_text("# Front\n")
+    result = build_again(built.folder)
+    assert result.returncode == 0 and "ran " not in result.stdout, result.stderr
+    pages = {
+        file.stem: file.read_text("utf-8") for file in built.folder.glob("_build/html/n*/*.html")
+    }
+    assert all("A draft" in html for html in pages.values()) and len(pages) == 4
+    assert "A draft" not in built.pages["page"].text
+    assert "Plainer" in pages["01_introduction"] and ">42" in pages["01_introduction"]
+    assert "changed" in pages["new"]
+
+
+@one_build
+def test_what_jupyter_renders_the_book_renders(built):
+    page = built.pages["jupyter"].article
+    formulas = [formula.extract().select_one("math") for formula in page.select(".math")]
+    assert [formula.text for formula in formulas] == ["a", "b−c", "d", "e=f−g=h", "i"]
+    assert all(formula["display"] == "block" for formula in formulas)
+    assert len(formulas[3].select("mtr")) == 2
     words = "Mine# So and end. starts. One, not https://example.org/?a&b Two % stays"
     assert page.text.split() == words.split() and page.s.text == "not"
     links = [link["href"] for link in page.select("p a.reference:not(.image-reference)")]
