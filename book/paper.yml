@@ -32,7 +32,7 @@ Lemma 3.1: {about: A large corner makes an outlier, correction: errata-lemma-3-1
 Theorem 3.1: {about: The outlier of the first corner, erratum: "[its proof has a slip](#errata-3-7)"}
 (3.5): {about: A bound from the gap to the other eigenvalues}
 (3.6): {about: One coefficient takes all the length}
-(3.7): {about: The angle to the geometric vector, correction: errata-3-7}
+(3.7): {about: The angle to the geometric vector, erratum: "[a sign inside its norm is a slip](#errata-3-7)"}
 Table 3.1: {about: "One outlier, at 1024 bits"}
 Theorem 3.2: {about: The outlier of the last corner}
 Table 3.2: {about: "Two outliers, at 1024 bits", doubt: errata-tables}
