@@ -115,6 +115,6 @@ def _in_latex(piece: label_markup.Piece) -> str:
         return ""
     if piece.kind != "formula":
         return re.sub("-(?=-)", "-{}", piece.text.translate(IN_TEXT))  # or two would be a dash
-    tex = piece.text.translate(IN_FORMULA).replace(r"\mathbb", r"\mathbf")  # that needs amssymb
+    tex = piece.text.translate(IN_FORMULA)
     tex = re.sub(r"[^\0-~]+", r"\\text{\g<0>}", tex)  # such as é
     return f"${label_markup.with_percent_signs(tex)}$"

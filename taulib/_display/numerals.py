@@ -47,8 +47,8 @@ def scientific(value: Any, digits: int = 2) -> str:
 
 def rounded(value: Any, digits: int, spec: str = "") -> str:
     """Return a number in Markdown, with this many digits, or else in this format."""
-    if isinstance(value, numbers.Integral) and not spec:
-        return str(value).replace("-", "−")
+    if isinstance(value, numbers.Integral) and not re.search(r"\.\d|[efg%]$", spec.lower()):
+        return format(int(value), spec).replace("-", "−")
     if not isinstance(value, numbers.Real | Decimal):
         real, imaginary = (rounded(part, digits, spec) for part in (value.real, abs(value.imag)))
         return f"{real} {'−' if value.imag < 0 else '+'} {imaginary.lstrip('+')}i"
@@ -115,8 +115,12 @@ def _split(number: Decimal, digits: int) -> tuple[str, int]:
 
 def _formatted(number: Decimal, spec: str) -> str:
     """Format a float as Python does, and a longer number as a Decimal. Zero has no minus."""
-    is_float = number == Decimal(float(number)) or spec in ("g", "+g")
-    text = format(float(number) if is_float else number, spec)
+    spec = re.sub("d$", ".0f", spec)  # as for a column of integers that pandas has made floats
+    is_short = re.fullmatch(r"[^.]*[egEG]", spec)  # a float shows six digits, and a Decimal all
+    if number == Decimal(float(number)) or (is_short and abs(number.adjusted()) < 300):
+        text = format(float(number), spec).strip()
+    else:
+        text = format(number, f"{spec[:-1]}.6{spec[-1]}" if is_short else spec).strip()
     is_zero = not re.search("[1-9]", text.lower().partition("e")[0])
     return text.replace("-", "+" * ("+" in spec), 1) if is_zero and text[0] == "-" else text
 

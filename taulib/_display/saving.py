@@ -2,7 +2,9 @@
 
 import base64
 import io
+import itertools
 import os
+import shutil
 import warnings
 from pathlib import Path
 from typing import Any
@@ -22,14 +24,19 @@ from .tables import Table
 def save(path: str | os.PathLike[str], item: Any = None) -> None:
     """Write a figure as a vector PDF, or a table as CSV or LaTeX, and say what was written.
 
-    A notebook also shows what was written. If no ``item`` is given, it warns unless this cell or
-    the one that ran just before made it, and it takes nothing from an earlier run. A write that
-    fails leaves the old file whole.
+    Put ``save`` at the end of the cell that makes the figure or table, and run that cell. A
+    notebook then shows what was written. A write that fails leaves the old file whole.
+
+    Anywhere else, it still writes the latest one, which may come from further down the notebook or
+    from an earlier run. So it warns unless this cell, or the one that ran just before, made it. It
+    then keeps a file that it would change, such as ``a.csv``, as ``a.old1.csv`` or the next free
+    number.
 
     A CSV file has every digit that :func:`table` was given. A simple formula in a label becomes
     plain text, and any other stays as it was typed. A label that a spreadsheet would evaluate gets
-    an apostrophe before it. A LaTeX file is a ``tabular`` of the cells as they are shown, and needs
-    the packages amsmath and booktabs, and amssymb if a formula does.
+    an apostrophe before it. A LaTeX file is a ``tabular`` of the cells as they are shown, with each
+    formula as it was typed. It needs the packages amsmath and booktabs, and any that a formula
+    needs, such as amssymb.
 
     Parameters
     ----------
@@ -80,18 +87,29 @@ def save(path: str | os.PathLike[str], item: Any = None) -> None:
     else:
         found = f"got {type(item).__name__}"
         if item is None:
-            found = "none has been made in this run, so run its cell first"
+            found = "none has been made yet, so run its cell first"
         raise ValueError(f"a {suffix} file takes a {kind}, as {kind}() makes: {found}")
+    kept = _keep(file, content) if cells_ago > 1 else ""
     write_whole(file, content)
-    print(f"Wrote {file}: the {kind} with the {parts} {', '.join(names) or 'unnamed'}.")
+    print(f"Wrote {file}: the {kind} with the {parts} {', '.join(names) or 'unnamed'}.{kept}")
     if cells_ago > 1:
         with warnings.catch_warnings():  # which makes Python warn again, each time the cell runs
             warn(
-                f"that {kind} was made {cells_ago} cells ago. If you meant another, run its cell, "
-                "and then this one"
+                f"that {kind} was made {cells_ago} cells ago. To be sure of the right one, put "
+                f"save at the end of the cell that makes it.{kept}"
             )
     if get_ipython():
         display(_preview(item) if kind == "figure" else {"text/markdown": item.data}, raw=True)
+
+
+def _keep(file: Path, content: bytes) -> str:
+    """Copy a file that is about to change to a name that is free, and return a sentence on it."""
+    if not file.exists() or file.read_bytes() == content:
+        return ""
+    names = (file.with_stem(f"{file.stem}.old{k}") for k in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    shutil.copy2(file, copy)
+    return f" The file that it replaced is kept as {copy}."
 
 
 def as_pdf(picture: Figure, **options: Any) -> bytes:

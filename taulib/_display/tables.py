@@ -50,7 +50,8 @@ def table(
         The label of each column.
     rows : iterable of sequences, or DataFrame
         The cells, row by row. An integer with no format is shown whole, and any other number is
-        rounded. Anything else is a label.
+        rounded, even a ``Fraction`` or a ``Decimal``. Anything else is a label, so ``str(x)`` shows
+        a number as it is.
     digits : int, default 6
         The significant digits of a number, at least 1. A very large or small one is written as
         by :func:`scientific`.
@@ -58,8 +59,9 @@ def table(
         The lines that :func:`save` writes to a CSV file, with the header first. Give them if
         ``rows`` holds numbers that are already rounded.
     formats : str or sequence of str, default ""
-        A format to use in place of ``digits``, such as ``"+.2f"`` or ``".0%"``: one for all the
-        columns, or one for each. An empty one keeps ``digits``.
+        A format to use in place of ``digits``, such as ``"+.2f"``, ``".0%"`` or ``",d"``: one for
+        all the columns, or one for each. An empty one keeps ``digits``. A format for integers
+        rounds any other number to a whole one.
 
     Returns
     -------

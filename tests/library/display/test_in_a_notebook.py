@@ -16,8 +16,13 @@ IMPORTS = "import matplotlib.pyplot as plt\nfrom taulib.display import *\nhold_a
 
 
 @pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    manager, client = start_kernel(120, tmp_path_factory.mktemp("editor"))
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("editor")
+
+
+@pytest.fixture(scope="module")
+def client(folder):
+    manager, client = start_kernel(120, folder)
     yield client
     client.stop_channels()
     manager.shutdown_kernel(now=True)
@@ -25,9 +30,9 @@ def client(tmp_path_factory):
 
 @pytest.fixture
 def run(client):
-    def run(cell, source, **metadata):
+    def run(cell, source, counts=True, **metadata):
         """Run the cell with this id. Return all that it sent, as text."""
-        content = {"code": source, "silent": False, "stop_on_error": False}
+        content = {"code": source, "silent": False, "store_history": counts, "stop_on_error": False}
         request = client.session.msg("execute_request", content)
         request["metadata"] = {"cellId": cell, **metadata}
         client.shell_channel.send(request)
@@ -59,29 +64,46 @@ def test_save_shows_what_it_wrote_and_warns_if_that_is_not_from_just_above(run):
     assert "axes first" in said and "Warning" not in said
 
 
-@pytest.mark.parametrize("from_cell", ["imports", "parameters"])
-def test_nothing_from_an_earlier_run_is_written(from_cell, run):
-    run("parameters", "load = 1")
-    run("table", "table(['load'], [[load]])")
-    if from_cell == "imports":
-        run("imports", IMPORTS)
-    run("parameters", "load = 2")
-    assert "none has been made" in run("new", "save('p.csv')")
-    assert "| 2 |" in run("table", "table(['load'], [[load]]); save('p.csv')")
-    assert "none has been made" in run("table", "save('p.csv'); table(['load'], [[load]])")
+def test_a_save_that_warns_keeps_each_file_that_it_changes(run, folder):
+    assert "Warning" not in run("a", "table(['load'], [[1]]); save('p.csv')")
+    for load in 2, 3:
+        run("b", f"table(['load'], [[{load}]])")
+        assert "Warning" not in run("save b", "save('q.csv')")
+        said = run("save a", "save('p.csv')")
+        assert "2 cells ago" in said and f"kept as p.old{load - 1}.csv" in said
+    said = run("save a", "save('p.csv')")  # which changes nothing
+    assert "3 cells ago" in said and "kept" not in said
+    kept = {file.name: file.read_text().split()[1] for file in folder.glob("[pq].*csv")}
+    assert kept == {"p.old1.csv": "1", "p.old2.csv": "2", "p.csv": "3", "q.csv": "3"}
 
 
-def test_a_cell_that_gains_a_save_gets_nothing_from_below_it(run):
-    run("parameters", "load = 1")
-    run("table", "table(['load'], [[load]])")
-    assert "none has been made" in run("parameters", "load = 2; save('p.csv')")
+@pytest.mark.parametrize("source, name", [("table(['x'], [])", "v.csv"), ("figure();", "v.pdf")])
+def test_the_queries_of_a_variable_viewer_do_not_count(source, name, run):
+    for cell in "x = 1", source:
+        run("", cell)
+        run("", "print(dir())", counts=False)
+        run("", "print(dir())", counts=False)
+    said = run("", f"save('{name}')")
+    assert "Wrote" in said and "Warning" not in said
 
 
 def test_the_table_that_was_shown_is_saved_in_both_formats(run):
     run("tables", "a = table(['shown'], []); b = table(['unseen'], []); a")
-    for suffix in "csv", "tex":
-        said = run(suffix, f"from taulib.display import save\nsave('a.{suffix}')")
-        assert "columns shown" in said and "Warning" not in said
+    said = run("save", "save('a.csv'); save('a.tex')")
+    assert said.count("columns shown") == 2 and "Warning" not in said
+
+
+def test_figures_that_are_left_open(run):
+    run("open", "%config InlineBackend.close_figures = False")
+    try:
+        run("two", "figure().set_xlabel('one'); figure().set_xlabel('two')")
+        assert "axes one" in run("chosen", "plt.figure(1); save('a.pdf')")
+        said = run("new", "plt.close('all'); plt.xlabel('new'); save('a.pdf')")
+        assert "axes new" in said and "Warning" not in said
+        slider = "slider(lambda x: figure().set_xlabel(x), ['frame'], '{}', ''); save('a.pdf')"
+        assert "axes frame" in run("slider", slider)
+    finally:
+        run("close", "%config InlineBackend.close_figures = True\nplt.close('all')")
 
 
 def test_the_latest_figure_need_not_come_from_figure(run):

@@ -38,7 +38,7 @@ FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "\t=1", "−x", "$-x$", "-1
 @pytest.fixture(autouse=True)
 def afresh(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(latest, "history", latest.History())
+    monkeypatch.setattr(latest, "state", latest.State())
     plt.switch_backend("agg")
     plt.close("all")
 
@@ -144,6 +144,30 @@ def test_a_format_holds_for_whole_numbers_too():
     assert table("ab", [[1, 0.5]], formats=".0%").data.endswith("| 100% | 50% |")
 
 
+@pytest.mark.parametrize(
+    "value, spec, shown",
+    [
+        *[(kind(-1200), ",d", "−1,200") for kind in (int, np.int32, float, Fraction)],
+        (1200, ",", "1,200"),
+        (10**20 + 1, "d", "100000000000000000001"),
+        (7, "+03d", "+07"),
+        (254, "x", "fe"),
+        (1200, "10.2e", r"$1.20\cdot10^{3}$"),
+        (-0.001, "6.1f", "0.0"),
+        (mpmath.mpf("1e-400"), "g", r"$1.00000\cdot10^{-400}$"),
+        (mpmath.mpf("3e400"), "e", r"$3.000000\cdot10^{400}$"),
+        (Fraction(1, 3), "g", "0.333333"),
+    ],
+)
+def test_the_usual_formats(value, spec, shown):
+    assert table("a", [[value]], formats=spec).data.endswith(f"| {shown} |")
+
+
+def test_a_formula_goes_to_latex_as_it_was_typed():
+    formulas = [r"$\mathbb{R}$", r"$\mathbbm{1}$"]
+    assert " & ".join(formulas) in table(formulas, []).as_file(".tex")
+
+
 def test_a_data_frame_gives_its_values():
     frame = pd.DataFrame({"p1": [1, 2], "p2": [0.5, 0.25]})
     assert saved(frame.columns, frame) == [["p1", "p2"], ["1", "0.5"], ["2", "0.25"]]
@@ -188,7 +212,7 @@ def test_a_tabular_shows_the_cells_and_escapes_the_labels(tmp_path):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs TeX")
 def test_any_label_compiles(tmp_path):
     save("t.tex", table(["label"], [[label] for label in [*LABELS, *FORMULAS, *MARKED]]))
-    start = r"\documentclass{article}\usepackage{amsmath,booktabs}\begin{document}"
+    start = r"\documentclass{article}\usepackage{amsmath,amssymb,booktabs}\begin{document}"
     (tmp_path / "a.tex").write_text(start + r"\input{t}\end{document}")
     result = subprocess.run(["pdflatex", "-interaction=nonstopmode", "a"], capture_output=True)
     assert result.returncode == 0, result.stdout.decode(errors="replace")
