@@ -20,12 +20,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _checks as checks
 from ._checks import Floats, Ints
-from ._shares import cells, choice, layouts, rows, sources
+from ._shares import body, cells, choice, header, sources, years
+from ._shares.report import SHAPE, Report, quoted
 
 __all__ = ["SOURCES", "Series", "load", "richer", "tail_exponents"]
 
 DATA = files("taulib") / "data"
 SOURCES: dict[str, dict[str, str]] = tomllib.loads((DATA / "top_shares.toml").read_text("utf-8"))
+
+BYTES_A_SECOND = 2 * 10**6  # a wide table of nothing but shares is read at about this rate
 
 FRACTIONS = np.array([0.1, 0.01, 0.001, 0.0001])
 # From the top down. They crowd at the floor for a steep tail, and reach far for a fat one.
@@ -89,10 +92,27 @@ def load(
     in percent or all in fractions. A year is missing if one of the three is blank. Print the
     result's ``reading`` to see what was taken.
 
-    In a file or a DataFrame, columns are found by their headers, such as "Year", "Top 0.1%",
-    ``top01`` or ``p99.9p100``. If no header names a group, they are read by position, like rows.
-    A table may instead have a row for each percentile and year, as those of the World Inequality
-    Database do. A file is text of at most 200 MB, with any usual separator and decimal sign.
+    A table has a column "year", and a column for each group. Or else it has a row for each group
+    and year, as those of the World Inequality Database do. Columns such as "country", "variable"
+    or "series" tell one series from another. A file is text of at most 200 MB, with any usual
+    separator and decimal sign.
+
+    These spellings name a group beyond doubt. Capitals, spaces, underscores and a decimal comma
+    make no difference.
+
+    ============= ========== ============== ==============
+    In percent    For short  As percentiles As a range
+    ============= ========== ============== ==============
+    ``top 10%``   ``top10``  ``p90p100``    ``P90-100``
+    ``top 1%``    ``top1``   ``p99p100``    ``P99-100``
+    ``top 0.1%``  ``top01``  ``p99.9p100``  ``P99.9-100``
+    ``top 0.01%`` ``top001`` ``p99.99p100`` ``P99.99-100``
+    ============= ========== ============== ==============
+
+    Those are read in silence, and so are plain rows of numbers. For anything else that it can
+    read, ``load`` gives one warning, which says what was assumed and how to make it certain. It
+    may take a header such as "richest 1%" at its word, read columns by their position, fill a blank
+    label from the row above, or take a short row to lack its last cells.
 
     See :doc:`Section 7.3 </notebooks/07_3_top_wealth#own-series>`.
 
@@ -119,6 +139,11 @@ def load(
         If a group or a chosen year is missing, the shares of a year do not nest, a year is given
         twice, or the units are mixed. The message counts lines or rows from 1.
 
+    Warns
+    -----
+    UserWarning
+        Once, if anything had to be assumed. A file of over 20 MB also warns that it takes time.
+
     Examples
     --------
     >>> from taulib.top_shares import load
@@ -129,72 +154,89 @@ def load(
     if not isinstance(variable, str | None):
         raise checks.bad("variable", "be the name of a series, or None", variable, TypeError)
     is_shipped = isinstance(shares, str) and shares in SOURCES
-    source, filled_in = _shipped(shares) if is_shipped else (_source(shares), [])
-    entries = choice.entries_of(layouts.Layout(source), variable)
-    by_year = rows.by_year(source, entries)
-    years = rows.chosen(list(by_year), first_year, last_year)
-    table, unit = rows.checked(source, {year: by_year[year] for year in years})
+    lines, report = _source(shares)
+    table = header.find(lines, report)
+    entries = choice.entries_of(table, variable)
+    by_year = years.by_year(table, entries)
+    kept = years.chosen(table, list(by_year), first_year, last_year)
+    numbers, unit = years.checked(table, {year: by_year[year] for year in kept})
+    if report.assumed:
+        checks.warn(f"{report.name}: check the reading.{''.join(report.assumed.values())}")
 
-    if is_shipped:
-        label = SOURCES[shares]["label"]
-    else:
-        name = source.name if source.counts == "line" else "Your series"
-        label = ", ".join([name, *entries[0].series])
     scale = 100 if unit == "percent" else 1
-    fractions = table.T / scale
-    series = Series(label, np.array(years, np.int64), fractions, _exponents(np.log(fractions)))
-    repeats = np.append(False, (table[1:, :3] == table[:-1, :3]).all(axis=1))
-    series.filled = np.isin(years, filled_in) if is_shipped else repeats
-    series.gap_bounds = _gap_bounds(table.T, rows.rounding(table).T)
-    about = f"It measures {SOURCES[shares]['measures']}." if is_shipped else _columns(entries)
-    series.reading = "\n".join([label, textwrap.fill(about, 80), *_ends(years, table, unit)])
+    fractions = numbers.T / scale
+    if is_shipped:
+        label, about = SOURCES[shares]["label"], f"It measures {SOURCES[shares]['measures']}."
+        filled = [by_year[year][0].row[-1] == "filled" for year in kept]
+    else:
+        name = report.name if report.counts == "line" else "Your series"
+        label, about = ", ".join([name, *entries[0].series]), _columns(entries)
+        filled = [False, *(numbers[1:, :3] == numbers[:-1, :3]).all(axis=1)]
+    series = Series(label, np.array(kept, np.int64), fractions, _exponents(np.log(fractions)))
+    series.filled = np.array(filled)
+    series.gap_bounds = _gap_bounds(numbers.T, _rounding(numbers).T)
+    series.reading = "\n".join([label, textwrap.fill(about, 80), *_ends(kept, numbers, unit)])
     return series
 
 
-def _shipped(name: str) -> tuple[sources.Source, list[int]]:
-    """Return one of our own series, and the years that its source filled in."""
-    lines = (DATA / "top_shares.csv").read_text("utf-8").splitlines()
-    own = [row for series, *row in csv.reader(lines) if series == name]
-    filled_in = [int(row[0]) for row in own if row[-1] == "filled"]
-    return sources.of_rows(own, ["year", *cells.GROUPS, "note"]), filled_in
-
-
-def _source(shares: Any) -> sources.Source:
+def _source(shares: Any) -> tuple[Iterator[cells.Row], Report]:
+    report = Report("shares", "row")
+    if isinstance(shares, str) and shares in SOURCES:
+        lines = (DATA / "top_shares.csv").read_text("utf-8").splitlines()
+        own = [row for series, *row in csv.reader(lines) if series == shares]
+        return sources.of_rows(own, ["year", *cells.GROUPS, "note"]), report
     if isinstance(shares, str | os.PathLike):
         path = Path(os.path.expanduser(shares))
         if os.path.isfile(path):
-            return sources.of_file(path)
+            report = Report(path.name, "line")
+            rows = sources.of_file(path, report)
+            advice = "a file with only the series that you need is quicker"
+            checks.announce(f"reading {path.name}", path.stat().st_size / BYTES_A_SECOND, advice)
+            return rows, report
         raise ValueError(
             f"shares must be rows, a file (the current folder is {Path.cwd()}), or one of "
-            f"{', '.join(SOURCES)}: got {str(shares)!r}"
+            f"{', '.join(SOURCES)}: got {quoted(str(shares))}"
         )
     if hasattr(shares, "iloc") and hasattr(shares, "columns"):
-        return sources.of_frame(shares)
+        return sources.of_frame(shares), report
     if not np.iterable(shares):
-        rule = f"be a name, or rows of {layouts.SHAPE}, or a file"
-        raise checks.bad("shares", rule, shares, TypeError)
+        raise checks.bad("shares", f"be a name, or rows of {SHAPE}, or a file", shares, TypeError)
     fields = shares.dtype.names if isinstance(shares, np.ndarray) else None
-    return sources.of_rows(shares, fields)
+    return sources.of_rows(shares, fields), report
 
 
-def _columns(entries: list[layouts.Entry]) -> str:
-    headings = {entry.size: " ".join(entry.heading.split()) for entry in entries}
+def _columns(entries: list[body.Entry]) -> str:
+    best_last = sorted(reversed(entries), key=years.rank)
+    headings = {entry.size: " ".join(entry.heading.split()) for entry in best_last}
     groups = zip(cells.GROUPS, cells.SIZES, strict=True)
     taken = [f"the {group} from {headings[size]!r}" for group, size in groups if size in headings]
     return f"We took {', '.join(taken)}."
 
 
-def _ends(years: list[int], table: Floats, unit: str) -> Iterator[str]:
-    span = f"{len(years)} years from {years[0]} to {years[-1]}" if len(years) > 1 else "One year"
+def _ends(kept: list[int], table: Floats, unit: str) -> Iterator[str]:
+    span = f"{len(kept)} years from {kept[0]} to {kept[-1]}" if len(kept) > 1 else "One year"
     yield f"{span}, in {unit}:"
-    for k in sorted({0, len(years) - 1}):
+    for k in sorted({0, len(kept) - 1}):
         shares = zip(cells.GROUPS, table[k], strict=True)
         known = [f"{group} = {share:g}" for group, share in shares if not np.isnan(share)]
-        yield f"{years[k]}: {', '.join(known)}"
+        yield f"{kept[k]}: {', '.join(known)}"
 
 
 def _exponents(log_shares: Floats) -> Floats:
     return 1 / (1 + np.diff(log_shares, axis=0) / np.log(10))
+
+
+def _rounding(shares: Floats) -> Floats:
+    """Return half a unit in the last digit of each share, given a row for each year.
+
+    A last digit of 0 leaves no trace in a number. So each share is given as many decimals as the
+    longest in its year, or as the longest in its group if that has fewer.
+    """
+    decimals = np.full(shares.shape, 12)
+    for count in range(11, -1, -1):
+        decimals[~(abs(shares - shares.round(count)) > 1e-13)] = count  # a blank gets 0
+    in_year, in_group = decimals.max(axis=1, keepdims=True), decimals.max(axis=0)
+    return 0.5 * 10.0 ** -np.minimum(in_year, in_group)
 
 
 def _gap_bounds(shares: Floats, rounding: Floats) -> Floats:

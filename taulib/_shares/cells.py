@@ -1,14 +1,30 @@
-"""What the text of one cell means: a blank, a number, a year, or a group such as the top 1%."""
+"""What the text of one cell means: a blank, a number, a year, or a group such as the top 1%.
+
+Only the spellings in ``SURE`` name a group beyond doubt. For any other, ``group`` gives the
+likeliest meaning. That may be wrong, so ``load`` warns whenever it relies on one.
+"""
 
 import functools
 import math
 import re
+import unicodedata
+
+Row = tuple[int, list[str]]  # its place, as the reader counts it, and its cells
 
 SIZES = 10, 1, 0.1, 0.01  # our four groups, in percent of all
 GROUPS = [f"top {size}%" for size in SIZES]
 NEEDED = set(SIZES[:3])  # the top 0.01% is optional
 BRACKET = -1.0  # stands for the size of a group that leaves out the very top
 
+# As in the docstring of load, but in lower case, and without spaces or underscores.
+SURE = {
+    10: ["top10%", "top10", "p90p100", "p90-100"],
+    1: ["top1%", "top1", "p99p100", "p99-100"],
+    0.1: ["top0.1%", "top01", "p99.9p100", "p99.9-100"],
+    0.01: ["top0.01%", "top001", "p99.99p100", "p99.99-100"],
+}
+
+CALENDAR = range(1000, 2201)
 BLANKS = {"", "none", "null", "nan", "nat", "na", "<na>", "n/a", "#n/a", "n.a."}
 DATE = re.compile(r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}))(?:[ T][\d:.]+)?")
 
@@ -20,6 +36,7 @@ ROLES = {
     "label": "country countryname countrycode countryorarea cntry entity code iso location region "
     "state variable series",
 }
+ROLE_OF = {word: role for role, words in ROLES.items() for word in words.split()}
 
 IN_WORDS = dict(quintile=20, decile=10, tenth=10, ten=10, ventile=5, five=5, percentile=1, one=1)
 TOP = r"(?:top|richest|wealthiest|highest|upper)"
@@ -34,7 +51,6 @@ GROUP = re.compile(
     rf"(?P<size>{SIZE})(?:{PERCENT})?"
     rf"(?:(?:p| ?(?:[-–_]|to) ?p?)(?P<end>{SIZE})(?!\d)(?:{PERCENT})?)?"
 )
-BELOW_THE_TOP = re.compile(r"(bottom|poorest|lowest|middle|next|remaining|rest of)\D{0,9}\d")
 
 
 def is_blank(text: str) -> bool:
@@ -49,6 +65,11 @@ def number(text: str) -> float:
         return math.nan
 
 
+def has_numbers(row: list[str]) -> bool:
+    return any(math.isfinite(number(cell)) for cell in row)
+
+
+@functools.lru_cache(maxsize=4096)  # a long table has the same few hundred, over and over
 def year(text: str) -> int | None:
     """Read a whole number, or the year of a date."""
     if date := DATE.fullmatch(text):
@@ -57,22 +78,33 @@ def year(text: str) -> int | None:
     return int(value) if value.is_integer() and abs(value) < 1e15 and "%" not in text else None
 
 
+def letters(header: str) -> str:
+    return re.sub(r"[\W\d_]+", "", header.lower())
+
+
 def role(header: str) -> str | None:
-    word = "".join(filter(str.isalpha, header.lower()))
-    return next((role for role, words in ROLES.items() if word in words.split()), None)
+    return ROLE_OF.get(letters(header))
 
 
-@functools.lru_cache(maxsize=4096)  # a long table has the same few hundred, over and over
+@functools.lru_cache(maxsize=4096)
 def group(text: str) -> float | None:
     """Return the size in percent of the top group that a text names, or BRACKET, or None."""
-    text = _in_digits(text)
-    found = list(GROUP.finditer(text))
-    if BELOW_THE_TOP.search(text):
-        return BRACKET
-    sizes = {_size(match) for match in found}
+    sizes = {_size(match) for match in GROUP.finditer(_in_digits(text))}
     if len(sizes) > 1:  # as in "top 10% less top 1%"
         return BRACKET
     return sizes.pop() if sizes else None
+
+
+def names_a_group(cell: str) -> bool:
+    return not has_numbers([cell]) and group(cell) is not None  # "35%" is a share
+
+
+def says_top(heading: str) -> bool:
+    return bool(re.search(rf"{TOP}|p\d", heading.lower()))
+
+
+def is_sure(heading: str, size: float) -> bool:
+    return re.sub(r"[\s_]", "", heading.lower()).replace(",", ".") in SURE[size]
 
 
 def without_group(header: str) -> str:
@@ -80,13 +112,15 @@ def without_group(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", GROUP.sub(" ", _in_digits(header))))
 
 
-def without_percentile(code: str) -> str:
-    """Return a variable's code, less the percentile that the Database's site puts into it."""
-    return re.sub(r"_p[\d.]+p[\d.]+", "", code)
+@functools.lru_cache(maxsize=4096)
+def code(label: str) -> str:
+    """Return a label's first line, less the percentile that the Database's site puts into it."""
+    first_line = unicodedata.normalize("NFKC", label.partition("\n")[0])
+    return re.sub(r"_p[\d.]+p[\d.]+", "", first_line).strip()
 
 
 def _in_digits(text: str) -> str:
-    text = " ".join(text.lower().split())
+    text = " ".join(text[:500].lower().split())  # GROUP is slow on thousands of digits
     words = rf"({TOP})[ _]?({'|'.join(IN_WORDS)})(?![a-z])"
     return re.sub(words, lambda found: f"{found[1]} {IN_WORDS[found[2]]}", text)
 

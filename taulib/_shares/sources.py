@@ -1,140 +1,110 @@
 """Turn a text file, a DataFrame or a list into numbered rows of text."""
 
-import codecs
 import csv
 import io
-import math
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import charset_normalizer
 import numpy as np
 
 from . import cells
+from .report import Report
 
 MAX_BYTES = 200 * 10**6
+MAX_LINE = 2 * 10**6
 SAMPLE = 2**16  # the characters from which the separator is found
-SEPARATORS = ",;\t|"
-WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how .xlsx, .ods and .zip begin, and how .xls does
-
-Row = tuple[int, list[str]]  # its place, as the reader counts it, and its cells
-
-
-class Source(NamedTuple):
-    name: str  # for messages
-    counts: str  # "line" or "row"
-    rows: Callable[[], Iterator[Row]]  # a file is read twice, so that it need not be kept
-    header: list[str] | None = None  # if it is known without a search
-
-    def error(self, cause: str, place: int | None = None) -> ValueError:
-        where = "" if place is None else f", {self.counts} {place}"
-        return ValueError(f"{self.name}{where}: {cause}")
+NUMERAL = re.compile(
+    r"\s*[-+.,]?\d[-+.,/\deE]*(?<!,)\s*(%\s*)?"
+)  # as 3,56 or 9,625,000 or 1/1/1990
+# Latin-1 takes any bytes. So in a code page that is not listed, only the labels look wrong.
+ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
 
 
-def of_file(path: Path) -> Source:
+def of_file(path: Path, report: Report) -> Iterator[cells.Row]:
     size = path.stat().st_size
     if size > MAX_BYTES:
-        raise ValueError(
-            f"{path.name} is over the limit of 200 MB, so keep only one country's rows or one "
-            f"variable's: got {math.ceil(size / 10**6)} MB"
-        )
-    encoding = _encoding(path)
-    with path.open(encoding=encoding, errors="replace", newline="") as file:
-        sample = file.read(SAMPLE)
-    if "\0" in sample:
-        raise ValueError(f"{path.name} is not a text file. Unpack it, or save it as CSV")
-    separator = _separator(sample)
-
-    def rows() -> Iterator[Row]:
-        with path.open(encoding=encoding, errors="replace", newline="") as file:
-            yield from _split(file, separator, source)
-
-    source = Source(path.name, "line", rows)
-    return source
-
-
-def _encoding(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(4)
-        if start in WORKBOOKS:
-            raise ValueError(
-                f"{path.name} is a workbook or an archive. Save the sheet as CSV, or unpack the "
-                "archive, and give the name of that file"
-            )
-        if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            return "utf-16"
-    try:
-        with path.open(encoding="utf-8") as text:
-            while text.read(SAMPLE):
-                pass
-    except UnicodeDecodeError:
-        return "cp1252"  # Windows' own. With any other such code page, only labels look wrong
-    return "utf-8-sig"
+        cause = "it is over the limit of 200 MB, so keep only one country's rows or one variable's"
+        raise report.error(f"{cause}: got {np.ceil(size / 10**6):.0f} MB")
+    text = str(charset_normalizer.from_path(path, cp_isolation=ENCODINGS, threshold=np.inf)[0])
+    if "\0" in text[:SAMPLE]:
+        raise report.error("it is not a text file. Unpack an archive, or save a workbook as CSV")
+    lines = text.encode().splitlines(keepends=True)  # as bytes, which break only at CR and LF
+    if any(len(line) > MAX_LINE for line in lines):
+        raise report.error("a line is over 2 MB long. Save the table as CSV, a row to a line")
+    return _split(map(bytes.decode, lines), _separator(text[:SAMPLE]), report)
 
 
 def _separator(sample: str) -> str:
-    scores = {separator: _rows_of_numbers(sample, separator) for separator in SEPARATORS}
-    if any(scores.values()):
-        return max(scores, key=scores.__getitem__)
-    is_spaced = _rows_of_numbers(sample, " ") and not any(map(sample.count, ";\t|"))
-    return " " if is_spaced else max(SEPARATORS, key=sample.count)
+    """Return the sign that sets the most digits apart as numbers, or else the commonest."""
+    scores = {sign: (_digits_apart(sample, sign), sample.count(sign)) for sign in ",;\t|"}
+    scores[" "] = _digits_apart(sample, " ") // 2, 0  # a space also parts the words within a cell
+    return max(scores, key=scores.__getitem__)
 
 
-def _rows_of_numbers(sample: str, separator: str) -> int:
-    """Count the rows in which a separator sets two numbers or more apart."""
-    rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    counts = (sum(math.isfinite(cells.number(cell.strip())) for cell in row) for row in rows)
-    return sum(count >= 2 for count in counts)
+def _digits_apart(text: str, separator: str) -> int:
+    """Count the digits of the numbers and dates, in the rows that have two or more."""
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    numbers = (list(filter(NUMERAL.fullmatch, row)) for row in rows)
+    return sum(len(re.findall(r"\d", "".join(row))) for row in numbers if len(row) >= 2)
 
 
-def _split(lines: Iterable[str], separator: str, source: Source) -> Iterator[Row]:
+def _split(lines: Iterable[str], separator: str, report: Report) -> Iterator[cells.Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    unclosed = "a quotation mark is not closed, or the line is far too long"
+    unclosed = "a quotation mark is not closed, or a cell is far too long. Mend that line"
     place = 1
     try:
         for row in reader:
             has_breaks = reader.line_num > place
-            if has_breaks and any(_holds_a_row(cell, separator) for cell in row):
-                raise source.error(unclosed, place)
-            yield place, row
+            if has_breaks and any(_digits_apart(x.partition("\n")[2], separator) for x in row):
+                raise report.error(unclosed, place)  # one cell has swallowed the rows below it
+            yield place, list(map(str.strip, row))
             place = reader.line_num + 1
     except csv.Error:
-        raise source.error(unclosed, place) from None
+        raise report.error(unclosed, place) from None
 
 
-def _holds_a_row(cell: str, separator: str) -> bool:
-    return any(_rows_of_numbers(line, separator) for line in cell.splitlines()[1:])
+def of_rows(rows: Iterable[Any], header: Iterable[Any] | None = None) -> Iterator[cells.Row]:
+    """Number the rows from 1. A header that is known to be one is row 0."""
+    if header is not None:
+        yield 0, list(map(_text, header))
+    for place, row in enumerate(rows, 1):
+        entries = row if np.iterable(row) and not isinstance(row, str) else [row]
+        yield place, list(map(_text, entries))
 
 
-def of_rows(rows: Iterable[Any], header: Iterable[Any] | None = None) -> Source:
-    texts = [[_text(entry) for entry in _entries(row)] for row in rows]
-    names = None if header is None else [str(name).strip() for name in header]
-    return Source("shares", "row", lambda: enumerate(texts, 1), names)
-
-
-def of_frame(frame: Any) -> Source:
-    """Read a DataFrame, with its index as columns if that is more than row numbers."""
-    has_years = all(map(_is_past_100, frame.index))
-    first_column_has_years = any(map(_is_past_100, frame.to_numpy(dtype=object)[:, :1].flat))
-    names_a_year = any(cells.role(str(name)) == "year" for name in frame.columns)
-    if has_years and frame.index.nlevels == 1 and not (first_column_has_years or names_a_year):
-        frame = frame.rename_axis("year")
-    for level in reversed(range(frame.index.nlevels)):
-        name = frame.index.names[level]
-        if cells.role(str(name)) and name not in list(frame.columns):
-            frame = frame.reset_index(level)
+def of_frame(frame: Any) -> Iterator[cells.Row]:
+    """Read a DataFrame as the file that it came from, with any years or labels in its index."""
+    header = [_as_in_the_file(str(name), frame.columns).strip() for name in frame.columns]
+    if header == [str(k) for k in range(len(header))]:  # pandas' way to say that there is none
+        header = [f"column {k + 1}" for k in range(len(header))]
     # Column by column, since a float32 that became a Python float would seem to have 17 digits.
     columns = [x.to_numpy() if x.dtype.kind == "f" else x for _, x in frame.items()]
-    return of_rows(zip(*columns, strict=True), frame.columns)
+    levels = ["year"] if _has_years_in_its_index(frame, header) else frame.index.names
+    for level, name in reversed(list(enumerate(map(str, levels)))):
+        is_a_column = name.lower() in map(str.lower, header)
+        if cells.role(name) and not is_a_column:
+            header.insert(0, name)
+            columns.insert(0, frame.index.get_level_values(level))
+    return of_rows(zip(*columns, strict=True), header)
 
 
-def _entries(row: Any) -> Iterable[Any]:
-    return row if np.iterable(row) and not isinstance(row, str) else [row]
+def _as_in_the_file(name: str, columns: Any) -> str:
+    """Undo what pandas makes of a repeated header, "Year.1", and of a blank, "Unnamed: 3"."""
+    first = re.sub(r"(?<!99)\.\d$", "", name)  # but p99.9 is no second p99
+    return first if first != name and first in columns else re.sub(r"^Unnamed: \d+$", "", name)
+
+
+def _has_years_in_its_index(frame: Any, header: list[str]) -> bool:
+    first_column = frame.iloc[:, :1].to_numpy(dtype=object).flat
+    is_dated = any(cells.year(_text(entry)) in cells.CALENDAR for entry in first_column)
+    if is_dated or "year" in map(cells.role, header):
+        return False
+    return all(cells.number(_text(entry)) > 100 for entry in frame.index)  # or they count rows
 
 
 def _text(entry: Any) -> str:
-    return str(getattr(entry, "year", entry))
-
-
-def _is_past_100(entry: Any) -> bool:
-    return cells.number(_text(entry)) > 100  # which no share is
+    text = str(getattr(entry, "year", entry)).strip()
+    return "" if text in ("nan", "None", "<NA>") else text

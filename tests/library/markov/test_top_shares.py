@@ -42,25 +42,38 @@ def test_the_shipped_series_are_whole():
         np.ma.masked_equal([*ROWS, [1985, -9, -9, -9]], -9),
         FRAME,
         FRAME.iloc[:, [1, 2, 3, 0]],
-        FRAME.set_axis(["yr", "a", "b", "c"], axis=1).set_axis([1500, 1501, 1502]),
+        FRAME.rename(columns={"Year": "yr"}).set_axis([1500, 1501, 1502]),
+        FRAME.rename(columns={"Year": "year"}).rename_axis("Year"),
+        pd.DataFrame(ROWS),
+        [[np.nan] * 4, *([*row, np.nan] for row in ROWS)],
+        [[1990, 36, None, None], *ROWS, [1980, None, None, None]],
         FRAME.assign(Year=pd.to_datetime(FRAME.Year.astype(str), format="%Y")),
         FRAME.assign(country="US").set_index(["country", "Year"]),
         FRAME.to_records(index=False),
         [list(FRAME.columns), *ROWS],
         FRAME.convert_dtypes().reindex(range(4)),
         INDEXED,
-        FRAME.set_axis(["year", "a", "b", "c"], axis=1).set_index("year"),
+        FRAME.set_index("Year"),
         INDEXED.reindex(range(1980, 2006)),
         INDEXED.assign(top001=np.nan),
         INDEXED.set_axis(pd.PeriodIndex(["1980", "1990", "2005"], freq="Y")),
     ],
 )
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_rows_as_people_hold_them(rows):
     series = load(rows)
     assert series.years.tolist() == [1980, 1990, 2005]
     assert_allclose(series.shares[:3].T, np.array(ROWS)[:, 1:] / 100)
     assert_allclose(series.exponents[:2], [1 / np.log10([2.5, 10 / 3, 5])] * 2)
     assert np.isnan(series.exponents[2]).all()
+
+
+def test_a_data_frame_with_its_own_headers_is_read_by_position():
+    frame = FRAME.set_axis(["year", "a", "b", "c"], axis=1)
+    renumbered = frame.rename(columns={"year": "when"}).set_axis([1500, 1501, 1502])
+    for held in frame.set_index("year"), frame.rename_axis("Year"), renumbered:
+        with pytest.warns(UserWarning, match="'a' is the top 10%"):
+            assert_array_equal(load(held).shares, load(ROWS).shares)
 
 
 @pytest.mark.parametrize(
