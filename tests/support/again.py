@@ -1,5 +1,6 @@
 """A whole run of a chapter, after which any cell must show the same when it is run alone."""
 
+import contextlib
 import pickle
 import zlib
 from unittest import mock
@@ -35,16 +36,21 @@ def shows(cell, names):
         return answer(cell, names)
 
 
+def state(value):
+    """Return the contents of data, which can change in place. Anything else stands for itself."""
+    if not callable(value):
+        with contextlib.suppress(pickle.PicklingError, TypeError, AttributeError):
+            return pickle.dumps(value)
+    return [value]  # a list is equal to one that holds the same object
+
+
 def inputs(cell, names):
     """Return the present state of each name that a cell reads, itself or through its functions."""
     found, waiting = {}, reads_and_writes(compile(cell.source, "cell", "exec"))[0]
     while waiting:
         name = waiting.pop()
         value = names.get(name)
-        try:
-            found[name] = pickle.dumps(value)
-        except (pickle.PicklingError, TypeError, AttributeError):  # a module or a function
-            found[name] = [value]
+        found[name] = state(value)
         function = getattr(value, "__wrapped__", value)
         if getattr(function, "__globals__", None) is names:
             waiting |= reads_and_writes(function.__code__)[0] - found.keys()
