@@ -51,6 +51,8 @@ LIKELY = [
     ("07_4_top_income", "variance, death, share, fall_back = 0.25, 0.1, 0.01, 0.05"),
     ("07_4_top_income", "variance, death, share, fall_back = 0.0225, 0.01, 0.25, 0.05"),
     ("b_linear_systems", "A, growth = [[1, 0], [0, 2]], 2"),
+    ("b_linear_systems", "A = [[10, 1], [3, 7]]; x0 = np.linalg.solve(np.eye(2) - A, b)"),
+    ("a_difference_equations", "roots = [0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65]"),
 ]
 
 IMPOSSIBLE = {
