@@ -3,6 +3,7 @@
 #   about       what it is, in our words
 #   place       its anchor or notebook, unless the anchor comes from its number, as thm-3-1 does
 #   definition  true for an equation that claims nothing. Any other item or equation needs a check
+#   supposed    true for an equation that a proof by contradiction supposes, and so does not claim
 #   result      true for a section that needs a check too
 #   correction  the erratum that changes it. It then needs a counterexample, and a check as corrected
 #   doubt       the erratum on a difference that may be only our transcription's
@@ -21,6 +22,7 @@ Theorem 2.1: {about: Basic properties of the spectrum, correction: errata-item-7
 Section 3:
   about: The outliers
   place: 03_outliers
+  erratum: "[the proof of Theorem 3.3 has a slip](#errata-proof-3-3)"
   unchecked: >-
     that the tables were computed in Julia, since we do not have the authors' program.
     We compute them with mpmath, at the same 1024 bits.
@@ -29,7 +31,7 @@ Lemma 3.1: {about: A large corner makes an outlier, correction: errata-lemma-3-1
 (3.2): {about: Its length}
 (3.3): {about: Its residual}
 (3.4): {about: The length of that residual}
-Theorem 3.1: {about: The outlier of the first corner, erratum: "[its proof has a slip](#errata-3-7)"}
+Theorem 3.1: {about: The outlier of the first corner}
 (3.5): {about: A bound from the gap to the other eigenvalues}
 (3.6): {about: One coefficient takes all the length}
 (3.7): {about: The angle to the geometric vector, erratum: "[a sign inside its norm is a slip](#errata-3-7)"}
@@ -37,17 +39,17 @@ Table 3.1: {about: "One outlier, at 1024 bits"}
 Theorem 3.2: {about: The outlier of the last corner}
 Table 3.2: {about: "Two outliers, at 1024 bits", doubt: errata-tables}
 Theorem 3.3: {about: Two outliers of equal corners, erratum: "[its proof has a slip](#errata-proof-3-3)"}
-(3.8): {about: "The bound (3.5) again, towards a contradiction"}
+(3.8): {about: "The bound (3.5) again, in a proof by contradiction", supposed: true}
 (3.9): {about: The even vector in the basis of eigenvectors, definition: true}
 (3.10): {about: The odd vector in that basis, definition: true}
 (3.11): {about: The length of the even vector}
 (3.12): {about: The length of the odd vector}
 (3.13): {about: The residual of the even vector}
 (3.14): {about: The residual of the odd vector}
-(3.15): {about: The twins take all the even vector's length}
-(3.16): {about: The twins take all the odd vector's length}
-(3.17): {about: The even vector has no part along the odd twin}
-(3.18): {about: The odd vector has no part along the even twin}
+(3.15): {about: The outliers take all the even vector's length}
+(3.16): {about: The outliers take all the odd vector's length}
+(3.17): {about: The even vector has no part along the odd eigenvector}
+(3.18): {about: The odd vector has no part along the even eigenvector}
 Table 3.3: {about: "Equal corners, at 1024 bits", correction: errata-tables}
 
 Section 4: {about: Equations for the eigenvalues, place: 04_eigenvalue_equations}

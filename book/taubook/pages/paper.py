@@ -38,7 +38,8 @@ IN_DOUBT = Finding(
 )
 UNSEEN = Finding("is reconstructed unseen", "are figures that we reconstructed unseen", ("",))
 DEFINITION = Finding("is a definition", "are definitions")
-FINDINGS = PRINTED, CORRECTED, IN_DOUBT, UNSEEN, DEFINITION  # in the summary's order
+SUPPOSED = Finding("is supposed only to be refuted", "are supposed only to be refuted")
+FINDINGS = PRINTED, CORRECTED, IN_DOUBT, UNSEEN, DEFINITION, SUPPOSED  # in the summary's order
 
 
 class Claim(NamedTuple):
@@ -108,6 +109,8 @@ def finding(entry: Entry) -> Finding | None:
         found = UNSEEN
     elif "definition" in entry.facts:
         found = DEFINITION
+    elif "supposed" in entry.facts:
+        found = SUPPOSED
     elif "correction" in entry.facts:
         found = CORRECTED
     else:
@@ -118,8 +121,8 @@ def finding(entry: Entry) -> Finding | None:
         if role not in roles:
             credit = f"{entry.name}, {role}" if role else entry.name
             raise FormError(f"no check that ran tests {credit}: see {PAGE}.yml")
-    if roles - {""} and not entry.facts.keys() & {"correction", "doubt", "erratum"}:
-        raise FormError(f"a check disputes {entry.name}, but {PAGE}.yml names no erratum")
+    if "counterexample" in roles and found not in (CORRECTED, IN_DOUBT, UNSEEN):
+        raise FormError(f"a check disputes {entry.name}, but {PAGE}.yml names no correction")
     if entry.kind == "Table" and not entry.tally:
         raise FormError(f"no cell that ran counts the entries of {entry.name}")
     return found

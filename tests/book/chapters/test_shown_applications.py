@@ -147,6 +147,12 @@ def test_the_settling_times_are_true_to_their_digits(values):
     assert_true_to_their_digits([numbers_in(row[3])[0] for row in page.rows[1:]], true)
 
 
+def test_a_fast_asset_that_alone_has_a_price_passes_the_checks_of_the_transition(unseen):
+    values = "weights, drift, new_drift = (1, 0), (-7.5, 0), (-2.1, 0)"
+    values += "; variance, new_variance = (0.48, 0.001), (0.67, 0.001)"
+    assert shown("06_5_wealth", values, "def integrated(").text.count("✓") == 5
+
+
 def test_no_shock_has_no_settling_time():
     page = shown("06_5_wealth", "new_drift, new_variance = drift, variance", "def settling(")
     assert [row[3] for row in page.rows[1:]] == ["no change above rounding"] * 3
