@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from chapters import answer, code_cells, tags, varying_cells
 from IPython.display import Markdown
+from shown import shown
 
 from taulib.top_shares import SOURCES, load
 
@@ -77,6 +78,7 @@ def test_an_annual_series_counts_its_years_and_not_its_rows(run):
 
 
 @both
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_file_with_an_awkward_year_and_a_repeated_one(name, run, tmp_path):
     (tmp_path / "my file.csv").write_text(
         "Year;Top 10%;Top 5%;Top 1%;Top 0,1%\n1970;32,06;22;9,71;3,28\n1980;62;58;52;45\n"
@@ -89,6 +91,15 @@ def test_a_file_with_an_awkward_year_and_a_repeated_one(name, run, tmp_path):
         assert names["years"][list(names["least"])].tolist() == [1990, 2010]
     else:
         assert "fails to give the sign" in printed
+
+
+@both
+def test_a_file_with_headers_of_its_own_warns_once(name, tmp_path):
+    path = tmp_path / "mine.csv"
+    path.write_text("Year,Richest 10%,Richest 1%,Richest 0.1%\n1970,32,9.7,3.3\n2010,39,14,6\n")
+    with pytest.warns(UserWarning, match="Richest 1%") as caught:
+        text = shown(name, f"shares = {str(path)!r}", "print(series.reading)").text
+    assert len(caught) == 1 and "1970: top 10% = 32, top 1% = 9.7" in text
 
 
 @pytest.mark.parametrize(
