@@ -28,7 +28,7 @@ __all__ = ["SOURCES", "Series", "load", "richer", "tail_exponents"]
 DATA = files("taulib") / "data"
 SOURCES: dict[str, dict[str, str]] = tomllib.loads((DATA / "top_shares.toml").read_text("utf-8"))
 
-BYTES_A_SECOND = 2 * 10**6  # a wide table of nothing but shares is read at about this rate
+BYTES_A_SECOND = 2 * 10**6  # the Database's files are quicker, and a table of only shares slower
 
 FRACTIONS = np.array([0.1, 0.01, 0.001, 0.0001])
 # From the top down. They crowd at the floor for a steep tail, and reach far for a fat one.

@@ -78,12 +78,8 @@ def year(text: str) -> int | None:
     return int(value) if value.is_integer() and abs(value) < 1e15 and "%" not in text else None
 
 
-def letters(header: str) -> str:
-    return re.sub(r"[\W\d_]+", "", header.lower())
-
-
 def role(header: str) -> str | None:
-    return ROLE_OF.get(letters(header))
+    return ROLE_OF.get(re.sub(r"[\W\d_]+", "", header.lower()))
 
 
 @functools.lru_cache(maxsize=4096)

@@ -42,9 +42,9 @@ def find(lines: Iterator[cells.Row], report: Report) -> Table:
     header = header or _by_position(sample, report)
     sample = [row + [""] * (len(header) - len(row)) for row in sample]
     # The headers series1, series2 and series3 are no labels.
-    stems = Counter(map(cells.letters, set(header)))
+    stems = Counter(re.split(r"\d", name)[0] for name in set(header))
     roles = {
-        k: cells.role(name) if stems[cells.letters(name)] < 3 else None
+        k: cells.role(name) if stems[re.split(r"\d", name)[0]] < 3 else None
         for k, name in enumerate(header)
         if name or not all(cells.is_blank(row[k]) for row in sample)
     }

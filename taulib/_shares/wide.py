@@ -9,7 +9,10 @@ from .header import Table
 
 # The digits of our three groups in headers such as top_0.1, top_0.01 and top_0.001, or p90, p99
 # and p99p9. Such headers are read in their order, though one alone would seem to be another group.
-DIGITS = "10 1 01|10 1 1|10 01 001|01 001 0001|10 100 1000|90 99 999|900 990 999|09 099 0999"
+DIGITS = (
+    *["10 1 01", "10% 1% 01%", "10 1 1", "10 01 001", "01 001 0001", "10 100 1000"],
+    *["90 99 999", "90% 99% 999%", "900 990 999", "09 099 0999"],
+)
 
 
 def entries(table: Table) -> Iterator[Entry]:
@@ -54,6 +57,6 @@ def _sizes(table: Table) -> dict[int, float]:
 def _may_be_in_order(headers: list[str], sizes: list[float | None]) -> bool:
     """Say whether headers that do not name our three groups still allow them, in our order."""
     in_place = all(size in (None, ours) for size, ours in zip(sizes, cells.SIZES, strict=False))
-    numbers = [re.sub(r"^\D*(\d+(\D\d+)? ?%?).*", r"\1", name) for name in headers[:3]]
+    numbers = [re.sub(r"^\D*(\d+(\D\d+)? ?%?)[^%]*$", r"\1", name) for name in headers[:3]]
     digits = " ".join(re.sub(r"(?<=\d)\D?100$|[^\d%]", "", number) for number in numbers)
-    return len(headers) in (3, 4) and (in_place or digits in DIGITS.split("|"))
+    return len(headers) in (3, 4) and (in_place or digits in DIGITS)

@@ -147,9 +147,10 @@ def test_another_group_is_never_taken_for_one_of_ours(names, cause, read):
         *["a,b,c", "x1,x2,x3", "1,2,3", "0.1,0.01,0.001", "s10,s1,s01", "s10,s5,s1"],
         *["Germany,France,Sweden", "Next9,RemainingTop1,TopPt1", "top10,top1,tip"],
         *["top10_992,top1_992,top01_992", "top10,top1,top.1", "top_0.1,top_0.01,top_0.001"],
-        *["P90.100,P99.100,P99.9.100", "P90100,P99100,P99.9100", "p90,p99,p99p9"],
+        *["P90.100,P99.100,P99.9.100", "P90100,P99100,P99.9100", "p90,p99,p99p9", "10%,1%,0-1%"],
         *["percentile90,percentile99,percentile99.9", "top10.1,top1.1,top01.1"],
         *["group1,group2,group3", "series1,series2,series3", "top10,top01,top001"],
+        "percentile90,percentile99,percentile99p9",
         *[f"{x},Top 1%,Top 0.1%" for x in ["Poorest 10%", "Lower 90%", "0-90%", "P90/99"]],
     ],
 )
