@@ -41,8 +41,11 @@ addEventListener("DOMContentLoaded", () => {
   }
   function arrive() {
     const open = history.state?.open;
-    if (open?.length === folds.length) folds.forEach((fold, k) => setOpen(fold, open[k]));
-    else reveal();
+    if (open?.length !== folds.length) return reveal();
+    // Firefox has scrolled already, and would make up for the folds a second time.
+    document.body.style.overflowAnchor = "none";
+    folds.forEach((fold, k) => setOpen(fold, open[k]));
+    requestAnimationFrame(() => setTimeout(() => (document.body.style.overflowAnchor = "")));
   }
   if (location.hash || history.state?.open) arrive();
   else addEventListener("load", () => setTimeout(reveal, 20)); // after the search's marks

@@ -36,8 +36,10 @@ function letWrap({ math, display, root, typesetRoot: container, adaptor }) {
   });
   if (formulas.flat().length === 1) return;
 
-  const part = (boxes) => adaptor.node("mjx-math", { ...whole.attributes }, boxes);
-  for (const parts of formulas) adaptor.insert(adaptor.node("span", {}, parts.map(part)), whole);
+  const part = (boxes) => [adaptor.node("mjx-break"), adaptor.node("mjx-math", whole.attributes, boxes)];
+  for (const parts of formulas) {
+    adaptor.insert(adaptor.node("span", {}, parts.flatMap(part).slice(1)), whole);
+  }
   adaptor.remove(whole);
   adaptor.addClass(container, "wraps");
 }
