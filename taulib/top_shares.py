@@ -28,8 +28,6 @@ __all__ = ["SOURCES", "Series", "load", "richer", "tail_exponents"]
 DATA = files("taulib") / "data"
 SOURCES: dict[str, dict[str, str]] = tomllib.loads((DATA / "top_shares.toml").read_text("utf-8"))
 
-BYTES_A_SECOND = 2 * 10**6  # the Database's files are quicker, and a table of only shares slower
-
 FRACTIONS = np.array([0.1, 0.01, 0.001, 0.0001])
 # From the top down. They crowd at the floor for a steep tail, and reach far for a fat one.
 LEVELS = 400 * np.linspace(1, 0, 3000) ** 3
@@ -142,7 +140,8 @@ def load(
     Warns
     -----
     UserWarning
-        Once, if anything had to be assumed. A file of over 20 MB also warns that it takes time.
+        Once, if anything had to be assumed. A table of over a million shares also warns that it
+        is slow to read.
 
     Examples
     --------
@@ -189,10 +188,7 @@ def _source(shares: Any) -> tuple[Iterator[cells.Row], Report]:
         path = Path(os.path.expanduser(shares))
         if os.path.isfile(path):
             report = Report(path.name, "line")
-            rows = sources.of_file(path, report)
-            advice = "a file with only the series that you need is quicker"
-            checks.announce(f"reading {path.name}", path.stat().st_size / BYTES_A_SECOND, advice)
-            return rows, report
+            return sources.of_file(path, report), report
         raise ValueError(
             f"shares must be rows, a file (the current folder is {Path.cwd()}), or one of "
             f"{', '.join(SOURCES)}: got {quoted(str(shares))}"

@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 
+from .._checks import warn
 from . import body, cells, long, wide
 from .header import Table
 from .report import quoted
 
 Labels = tuple[str, ...]
+MANY = 10**6  # shares, which take a few seconds and some 200 MB to gather
 
 
 def entries_of(table: Table, variable: str | None) -> list[body.Entry]:
@@ -15,7 +17,9 @@ def entries_of(table: Table, variable: str | None) -> list[body.Entry]:
     group = long.group_column(table)
     entries = wide.entries(table) if group is None else long.entries(table, group)
     gathered = defaultdict(list)
-    for entry in entries:
+    for count, entry in enumerate(entries):
+        if count == MANY:
+            warn(f"{table.report.name} is slow to read: keep only the series that you need")
         gathered[tuple(map(str.lower, entry.series))].append(entry)  # SWEDEN is Sweden
     found = {own[0].series: own for own in gathered.values()}
 

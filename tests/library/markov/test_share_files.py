@@ -363,9 +363,9 @@ def test_a_refusal_is_short(text, read):
     assert len(str(refusal.value)) < 1200
 
 
-def test_a_large_file_says_that_it_takes_time(read, monkeypatch):
-    monkeypatch.setattr("taulib.top_shares.BYTES_A_SECOND", 1)
-    assert_clean(read_with_a_doubt(lambda: read(PLAIN), "may take about"))
+def test_a_table_of_very_many_shares_says_that_it_takes_time(read, monkeypatch):
+    monkeypatch.setattr("taulib._shares.choice.MANY", 2)
+    assert_clean(read_with_a_doubt(lambda: read(PLAIN), "slow to read"))
 
 
 def test_a_file_that_is_too_large_or_is_not_there(tmp_path):
