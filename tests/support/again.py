@@ -2,6 +2,7 @@
 
 import contextlib
 import pickle
+import warnings
 import zlib
 from unittest import mock
 
@@ -39,7 +40,9 @@ def shows(cell, names):
 def state(value):
     """Return the contents of data, which can change in place. Anything else stands for itself."""
     if not callable(value):
-        with contextlib.suppress(pickle.PicklingError, TypeError, AttributeError):
+        # To pickle a notebook's function, Python searches every module, and old ones warn.
+        refused = contextlib.suppress(pickle.PicklingError, TypeError, AttributeError)
+        with refused, warnings.catch_warnings(action="ignore"):
             return pickle.dumps(value)
     return [value]  # a list is equal to one that holds the same object
 
