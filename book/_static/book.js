@@ -1,4 +1,4 @@
-// What the theme leaves undone: links into folds, and printing. The browser keeps the reader's place.
+// What the theme leaves undone: links into folds, and printing. Scrolling is left to the browser.
 "use strict";
 
 // Two savings on a long page. The theme would choose its colours last, and so style the page twice.
@@ -25,16 +25,15 @@ addEventListener("DOMContentLoaded", () => {
   function reveal() {
     const marks = [...document.querySelectorAll("article :not(h1, .math *) > .highlighted")];
     const mark = marks.find((word) => !word.closest(FOLDED)) ?? marks[0];
-    const anchor = document.getElementById(location.hash.slice(1)) ?? document.querySelector(":target");
-    const target = location.hash ? anchor : mark;
-    const inside = target?.querySelector(":scope.cell > details") ?? target; // a cell holds its fold
+    const target = location.hash ? document.getElementById(location.hash.slice(1)) : mark;
+    const inside = target?.querySelector(":scope.cell > details") ?? target; // a cell's own fold
     const shut = folds.filter((fold) => fold.contains(inside) && !isOpen(fold));
     for (const fold of shut) setOpen(fold, true);
     if (shut.length || !location.hash) target?.scrollIntoView({ behavior: "instant" });
     remember();
   }
 
-  // A place is only the same place with the same folds open, so each step of the history lists them.
+  // A place is the same only with the same folds open, so each step of the history lists them.
   function remember() {
     const open = folds.map(isOpen);
     if (`${open}` !== `${history.state?.open}`) history.replaceState({ open }, "");
@@ -64,9 +63,10 @@ addEventListener("DOMContentLoaded", () => {
   const evidence = folds.filter((fold) => fold.matches(".evidence"));
   if (evidence.length) {
     const button = Object.assign(document.createElement("button"), { className: "evidence" });
-    const label = () => (button.textContent = `${evidence.every(isOpen) ? "Shut" : "Open"} all the evidence`);
+    const verb = () => (evidence.every(isOpen) ? "Shut" : "Open");
+    const label = () => (button.textContent = `${verb()} all the evidence`);
     button.addEventListener("click", () => {
-      const open = !evidence.every(isOpen);
+      const open = verb() === "Open";
       for (const fold of evidence) fold.open = open;
     });
     document.addEventListener("toggle", label, { capture: true });
@@ -78,7 +78,7 @@ addEventListener("DOMContentLoaded", () => {
   addEventListener("beforeprint", () => {
     const page = document.documentElement.dataset;
     const theme = page.theme;
-    const shut = folds.filter((fold) => fold.matches(".tag_aside details, .evidence") && !fold.open);
+    const shut = document.querySelectorAll(":is(.tag_aside details, details.evidence):not([open])");
     page.theme = "light";
     for (const fold of shut) fold.open = true;
     const restore = () => {

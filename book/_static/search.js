@@ -57,8 +57,8 @@
   // Sphinx leaves that undone, since the theme loads the search on every page.
   if (new URLSearchParams(location.search).has("highlight")) SphinxHighlight.highlightSearchWords();
 
-  // An excerpt is plain text. It keeps a formula such as n = 12, and leaves out one with more levels.
-  const asText = Search.htmlToText;
-  const flat = (formula) => (/<m(sub|sup|frac|sqrt|root|under|over|table)/.test(formula) ? "…" : formula);
-  Search.htmlToText = (html, anchor) => asText(html.replace(/<mjx-container.*?<\/mjx-container>/gs, flat), anchor);
+  // An excerpt is plain text. It keeps a formula such as n = 12, and leaves out a taller one.
+  const [asText, formulas] = [Search.htmlToText, /<mjx-container.*?<\/mjx-container>/gs];
+  const flat = (html) => (/<m(sub|sup|frac|sqrt|root|under|over|table)/.test(html) ? "…" : html);
+  Search.htmlToText = (page, anchor) => asText(page.replace(formulas, flat), anchor);
 })();

@@ -64,7 +64,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", search.index_results)
     app.connect("doctree-read", latex.fit)
     app.connect("doctree-resolved", formulas.lay_out)
-    app.connect("doctree-resolved", formulas.hold_punctuation)
     app.connect("doctree-resolved", search.add_plain_spellings)
     app.connect("html-page-context", search.list_numbers)
     app.connect("html-page-context", theme.add_explorer)

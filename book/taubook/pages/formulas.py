@@ -1,4 +1,4 @@
-"""Place the mathematics on its page: the paper's equation numbers, and the punctuation."""
+"""Lay out each display with the paper's number for it."""
 
 import html
 import re
@@ -45,15 +45,3 @@ def lay_out(app: Sphinx, doctree: nodes.document, name: str) -> None:
             link = [nodes.raw("", PERMALINK.format(x), format="html") for x in sorted(node["ids"])]
             row += nodes.inline("", f"({tag})", *link[:1], classes=["number"])
         node.replace_self(row)  # which passes its anchors on
-
-
-def hold_punctuation(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """Keep a formula with the punctuation after it, which a browser may put on the next line."""
-    if app.builder.format != "html":
-        return
-    for node in list(doctree.findall(nodes.math)):
-        after = node.next_node(descend=False, siblings=True)
-        if isinstance(after, nodes.Text) and (marks := re.match(r"[.,;:?)]+", after)):
-            held = nodes.inline("", "", node.deepcopy(), nodes.Text(marks[0]), classes=["unbroken"])
-            place = node.parent.index(node)
-            node.parent[place : place + 2] = [held, nodes.Text(after[marks.end() :])]

@@ -28,18 +28,17 @@ function letWrap({ math, display, root, typesetRoot: container, adaptor }) {
   let depth = 0;
   terms.forEach((term, k) => {
     const text = term.isKind("mo") ? term.getText() : "";
-    const isGap = term.isSpacelike && term.findNodes("mspace")[0]?.attributes.get("width") === "2em";
+    const space = term.isSpacelike && term.findNodes("mspace")[0]?.attributes.get("width");
     depth += /^[([]$/.test(text) - /^[)\]]$/.test(text);
-    if (display && isGap && k > 0 && k < terms.length - 1) return formulas.push([[]]);
+    if (display && space === "2em" && terms[k - 1] && terms[k + 1]) return formulas.push([[]]);
     formulas.at(-1).at(-1).push(boxes[k]);
     if (!depth && SIGNS.has(text) && [BIN, REL].includes(term.texClass)) formulas.at(-1).push([]);
   });
   if (formulas.flat().length === 1) return;
 
-  const part = (boxes) => [adaptor.node("mjx-break"), adaptor.node("mjx-math", whole.attributes, boxes)];
-  for (const parts of formulas) {
-    adaptor.insert(adaptor.node("span", {}, parts.flatMap(part).slice(1)), whole);
-  }
+  const node = adaptor.node.bind(adaptor);
+  const part = (boxes) => [node("mjx-break"), node("mjx-math", whole.attributes, boxes)];
+  for (const one of formulas) adaptor.insert(node("span", {}, one.flatMap(part).slice(1)), whole);
   adaptor.remove(whole);
   adaptor.addClass(container, "wraps");
 }
@@ -55,8 +54,8 @@ async function typeset(texts, fontURL) {
   await MathJax._.mathjax.mathjax.handleRetriesFor(() => document.render());
   for (const formula of document.math) letWrap(formula);
 
-  const results = adaptor.childNodes(adaptor.body(document.document)).map((p) => adaptor.innerHTML(p));
-  const unread = results.find((result) => !result.includes("<mjx-container"));
+  const formulas = adaptor.body(document.document).children.map((p) => adaptor.innerHTML(p));
+  const unread = formulas.find((result) => !result.includes("<mjx-container"));
   if (unread) stop(`${unread}\nIts braces or delimiters do not match`);
-  return { formulas: results, styles: adaptor.textContent(output.styleSheet(document)) };
+  return { formulas, styles: adaptor.textContent(output.styleSheet(document)) };
 }

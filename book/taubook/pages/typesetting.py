@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from py_mini_racer import JSPromise, MiniRacer
+from py_mini_racer import MiniRacer
 from sphinx.builders import Builder
 from sphinx.jinja2glue import BuiltinTemplateLoader
 
@@ -18,10 +18,11 @@ FONTS = MATHJAX / "output/chtml/fonts/woff-v2"
 FORMULA = re.compile(
     r'(<\w+ [^<>]*class="(?:[^"]* )?math[ "][^<>]*>(?:\s*<span.*?</span>)*)([^<]*\\[^<]*)'
 )
+PUNCTUATED = re.compile(r'<span class="math[^<]*</span>[.,;:?)]+')  # no line may break in between
 
 
 @cache
-def _engine(settings: str) -> MiniRacer:
+def _engine(settings: str) -> Any:
     """Return a JavaScript engine in which MathJax has started, with these settings in JSON."""
     sources = {
         file.relative_to(MATHJAX).as_posix(): file.read_text("utf-8")
@@ -43,12 +44,11 @@ def typeset(html: str, page: str, settings: dict[str, Any]) -> str:
         return html
     fonts = "../" * page.count("/") + "_static"
     call = f"typeset(...{json.dumps([texts, fonts])}).catch(error => ({{fault: error.message}}))"
-    promise = _engine(json.dumps(settings)).eval(f"{call}.then(JSON.stringify)")
-    assert isinstance(promise, JSPromise)
-    answer = json.loads(str(promise.get()))
+    answer = json.loads(_engine(json.dumps(settings)).eval(f"{call}.then(JSON.stringify)").get())
     if "fault" in answer:
         raise SystemExit(f"{page}: MathJax cannot set this formula:\n{answer['fault']}")
     formulas = iter(answer["formulas"])
+    html = PUNCTUATED.sub(r'<span class="unbroken">\g<0></span>', html)
     html = FORMULA.sub(lambda match: match[1] + next(formulas), html)
     return html.replace("</head>", f"<style>{answer['styles']}</style>\n</head>", 1)
 

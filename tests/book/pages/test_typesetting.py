@@ -73,6 +73,12 @@ def test_each_page_has_the_styles_of_its_own_glyphs_and_finds_the_fonts():
     assert fonts and all((FONTS / font).is_file() for font in fonts)
 
 
+def test_a_formula_is_held_to_its_punctuation():
+    text = r'<span class="math">\(a\)</span>), <span class="math">\(b\)</span> and so.'
+    result = BeautifulSoup(typeset(text, "index", SETTINGS), "html.parser")
+    assert [held.text for held in result.select(".unbroken")] == ["a),"]
+
+
 def test_a_numbered_display_and_the_text_around_it_stay():
     before = '<head></head><p>\\(a\\)</p><div class="math x">\n<span class="eqno">(1)</span>'
     result = typeset(before + r"\[b\]</div>", "index", SETTINGS)
