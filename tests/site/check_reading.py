@@ -193,7 +193,7 @@ def test_the_search_finds_a_number_of_ours_and_one_in_a_phrase(page, address):
     page.wait_for_function("Search.hasIndex()")
     for words, place in FIRST_HITS.items():
         assert page.evaluate(HITS, words)[0] == f"notebooks/{place}", words
-    for words in "the 3.1 xyzzy", "xyzzy(x) = 3", "Theorem 3.10 xyzzy", "xyzzy apple":
+    for words in "the 3.1 xyzzy", "xyzzy = 3", "Theorem 3.10 xyzzy", "xyzzy apple":
         assert page.evaluate(HITS, words) == [], words
     for words in "constructor xyzzy", "__proto__":  # every object of JavaScript has these names
         assert page.evaluate(HITS, words) == [], words

@@ -13,7 +13,7 @@ DISPLAY = re.compile(r"\\begin\{(align|alignat|flalign|equation|eqnarray|gather|
 TAG = re.compile(r"\\tag\{([^{}]*)\}")
 INNER = re.compile(r"\\begin\{(\w+)\}.*?\\end\{\1\}|\\substack\{[^{}]*\}", re.DOTALL)
 # Outside those, the marks of several lines, and of a number that MathJax itself must know.
-FOR_MATHJAX = re.compile(r"\\\\|&|%|\\label|\\tag(?!\{[\w.]+\})")
+FOR_MATHJAX = re.compile(r"\\\\|&|%|\\label|\\tag(?!\{[^{}$\\]*\})")
 
 
 def keep_whole(app: Sphinx, doctree: nodes.document) -> None:

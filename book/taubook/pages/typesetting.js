@@ -27,7 +27,7 @@ function letWrap({ math, display, root, typesetRoot: container, adaptor }) {
   const formulas = [[[]]]; // those side by side, each a list of parts, each a list of boxes
   let depth = 0;
   terms.forEach((term, k) => {
-    const text = term.isKind("mo") ? term.getText() : "";
+    const text = term.isEmbellished ? term.coreMO().getText() : ""; // the bracket of )^2 too
     const space = term.isSpacelike && term.findNodes("mspace")[0]?.attributes.get("width");
     depth += /^[([]$/.test(text) - /^[)\]]$/.test(text);
     if (display && space === "2em" && terms[k - 1] && terms[k + 1]) return formulas.push([[]]);

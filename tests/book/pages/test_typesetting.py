@@ -92,6 +92,7 @@ def test_a_numbered_display_and_the_text_around_it_stay():
         ("a = -b", 2),  # not after a unary minus
         (r"a \cdot -b", 1),
         ("f(a + b) = [c - d]", 2),
+        (r"(a + b)^2 = \bigl(c - d\bigr)_i + e", 3),
         (r"a \not= b", 1),
         (r"n + 1 \choose k", 1),
         (r"a + b \over c", 1),
@@ -125,7 +126,7 @@ def test_a_display_also_wraps_between_its_formulas(tex, parts):
 @pytest.mark.parametrize(
     "tex, is_ours",
     [
-        (r"a<b\tag{4.3}", True),
+        (r"a<b\tag{6.19, 6.20}", True),
         (r"\begin{bmatrix}a&b\\c&d\end{bmatrix}\qquad e", True),
         (r"a\qquad b\\c", False),
         (r"a&=b", False),
