@@ -15,7 +15,7 @@ from .recurrence import Recurrence
 from .walk import RandomWalk
 from .wealth import Wealth
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"
 
 __all__ = [
     "MM1K",

@@ -9,7 +9,7 @@ import taulib
 
 ROOT = Path(__file__).parents[3]
 # Notebooks that were downloaded from these releases ask for a wheel by that release's name.
-EARLIER_VERSIONS = ["1.3.0", "1.4.0"]
+EARLIER_VERSIONS = ["1.3.0", "1.4.0", "1.5.0"]
 
 
 def name_of(version: str = taulib.__version__) -> str:

@@ -48,7 +48,7 @@ def test_pickles_hold_the_parameters_alone():
 
 @pytest.mark.parametrize(
     "release",
-    ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", "1.1.0", "1.2.0", "1.3.0", "1.4.0", "1.5.0"],
+    ["1.0.0", "1.0.0-mpmath-1.3", "1.0.0-gmpy2", *(f"1.{minor}.0" for minor in range(1, 7))],
 )
 def test_the_pickles_of_each_release_open(release):
     # A used chain of 1.0.0 holds mpmath's numbers, which only the same mpmath can read.
