@@ -79,7 +79,7 @@ def with_mathjax(folder):
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     program = Path(sys.executable).with_name("jupyter-book")
     options = "--config", folder / "_config.yml", "--path-output", folder, "--quiet"
-    env = os.environ | {"TAULIB_DRAFT": "1"}
+    env = os.environ | {"TAULIB_DRAFT": "1", "PYTHONPATH": str(ROOT / "book")}
     subprocess.run([program, "build", ROOT, *options], env=env, check=True, stdout=subprocess.PIPE)
     site = folder / "_build/html"
     shutil.copytree(MATHJAX, site / "mathjax")
