@@ -5,7 +5,6 @@ A bare name is the statement as printed. The others are "(3.7), corrected" and
 "(3.7), counterexample". An output's metadata counts a table: {"entries": {"Table 3.2": [29, 30]}}.
 """
 
-import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -205,15 +204,3 @@ def _evidence(entry: Entry, is_site: bool) -> Iterator[str]:
     links = [f'<a class="file" href="../files/{x}" download>{x}</a>' for x in files]
     yield " ".join(links * is_site)
     yield "</details>"
-
-
-def for_search(paper: list[Entry], homes: dict[str, str]) -> str:
-    """Return a script that tells search.js the page and the anchor of each number."""
-    rows = []
-    for entry in paper:
-        page = homes.get(entry.place, f"notebooks/{entry.place}")
-        anchor = f"#{entry.place}" if entry.place in homes else ""
-        rows.append(
-            [entry.kind, entry.number, f"{entry.name} {entry.facts['about']}", page, anchor]
-        )
-    return f"const PAPER = {json.dumps(rows)};"
