@@ -56,8 +56,7 @@ class Diffusion(Chain):
 
     Examples
     --------
-    >>> import numpy as np
-    >>> from taulib import Diffusion, Wealth
+    >>> from taulib import Diffusion
     >>> process = Diffusion(3, drift=-1, variance=2, bounds=(0, 2))
     >>> process.grid[0], 7 * process.stationary()
     (array([0., 1., 2.]), array([4., 2., 1.]))
@@ -65,6 +64,8 @@ class Diffusion(Chain):
     The share of the top 1%, where the coordinate is the logarithm of wealth. It is 10% for the
     process itself:
 
+    >>> import numpy as np
+    >>> from taulib import Diffusion, Wealth
     >>> for scheme in "upwind", "fitted":
     ...     process = Diffusion(100, -0.04, 0.04, bounds=(0, 20), scheme=scheme)
     ...     print(scheme, round(Wealth(process, payoff=np.exp).top_share(0.01), 2))
@@ -75,6 +76,8 @@ class Diffusion(Chain):
     works for any ``n``, and moves no point within the new box by more than half a step:
 
     >>> import itertools
+    >>> import numpy as np
+    >>> from taulib import Diffusion, Wealth
     >>> old = Diffusion(200, -0.01, 0.02, bounds=(0, 4), scheme="fitted")
     >>> new = Diffusion(200, -0.01, 0.02, bounds=(-1, 4), scheme="fitted")
     >>> law = np.zeros(new.shape)

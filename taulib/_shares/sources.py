@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import charset_normalizer
 import numpy as np
 
 from . import cells
@@ -24,6 +23,8 @@ ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
 
 
 def of_file(path: Path, report: Report) -> Iterator[cells.Row]:
+    import charset_normalizer  # here, since notebooks of 1.5.0 reinstall taulib with --no-deps
+
     size = path.stat().st_size
     if size > MAX_BYTES:
         cause = "it is over the limit of 200 MB, so keep only one country's rows or one variable's"

@@ -201,6 +201,6 @@ def _evidence(entry: Entry, is_site: bool) -> Iterator[str]:
     yield "\n".join(lines)
     suffixes = {"Table": ["csv", "tex"], "Figure": ["pdf"]}.get(entry.kind, [])
     files = entry.facts.get("files", [f"{entry.place}.{suffix}" for suffix in suffixes])
-    links = [f'<a class="file" href="../files/{x}" download>{x}</a>' for x in files]
+    links = [f'<a class="file" target="_blank" href="../files/{x}" download>{x}</a>' for x in files]
     yield " ".join(links * is_site)
     yield "</details>"
