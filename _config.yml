@@ -38,10 +38,6 @@ sphinx:
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
     template_bridge: taubook.pages.typesetting.Typesetter # the build runs MathJax, as set below
-    mathjax3_config:
-      loader: {load: [adaptors/liteDOM, input/tex, output/chtml, a11y/assistive-mml]}
-      tex: {packages: {"[-]": [noundefined]}} # an unknown command is an error, and not red text
-      chtml: {matchFontHeight: false} # only a browser knows that height: see book.css
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_member_order: bysource
@@ -50,7 +46,14 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Raises, params_style]] # or each exception is a broken link
     napoleon_attr_annotations: false
-    html_context: {default_mode: auto} # light or dark, as the device is set
+    html_css_files: [book.css]
+    html_js_files: [book.js, [search.js, {defer: defer}]]
+    html_context:
+      default_mode: auto # light or dark, as the device is set
+      mathjax:
+        loader: {load: [adaptors/liteDOM, input/tex, output/chtml, a11y/assistive-mml]}
+        tex: {packages: {"[-]": [noundefined]}} # an unknown command is an error, and not red text
+        chtml: {matchFontHeight: false} # only a browser knows that height: see book.css
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: [] # or there are two search bars

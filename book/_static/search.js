@@ -36,9 +36,12 @@
 
   const search = Search._performSearch; // it gives the best hit last
   Search._performSearch = (query, ...terms) => {
-    // Sphinx would find the word "constructor" in the prototype of its tables.
     for (const table of [Search._index.terms, Search._index.titleterms]) {
+      // Sphinx would find the word "constructor" in the prototype of its tables.
       Object.setPrototypeOf(table, { __proto__: null, hasOwnProperty: Object.hasOwnProperty });
+      for (const [word, pages] of Object.entries(table)) {
+        table[word.normalize("NFKD").replace(/\p{M}/gu, "")] ??= pages; // Peclet finds Péclet
+      }
     }
     const dashed = query.replace(/(?<=\w)-(?=\w)/g, "–"); // as in Fokker–Planck
     const withDash = dashed === query ? [] : search(dashed, ...terms).filter((hit) => hit[2]);

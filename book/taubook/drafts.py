@@ -1,6 +1,6 @@
 """Decide which pages Sphinx reads again: all, or for `make draft` those that would change.
 
-A page's stamp is a hash of all that it is made from. It is stored once the page has been written.
+A page's stamp is a hash of all that it is made from. The stamps are stored when a build succeeds.
 """
 
 import hashlib
@@ -21,25 +21,20 @@ STAMPS = "stamps.json"
 
 
 def outdated_pages(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
-    """Return the pages to read again, and take their stamps off the file until they are written."""
+    """Return the pages to read again. Until they have been written, no stamp vouches for any."""
     shared = str([app.builder.format, *kept_outputs.surroundings()]).encode()
     sources = {name: Path(env.doc2path(name)).read_bytes() for name in env.found_docs}
     stamps = {name: hashlib.sha256(shared + text).hexdigest() for name, text in sources.items()}
     file = app.doctreedir / STAMPS
     has_site = file.is_file() and (app.outdir / figures_and_tables.FOLDER).is_dir()
     before = json.loads(file.read_bytes()) if IS_DRAFT and has_site else {}
-    always = {app.config.root_doc, *placeholders.PAGES}  # they show what other pages computed
-    unchanged = {name for name in stamps.keys() - always if stamps[name] == before.get(name)}
-    _store(app, {name: stamps[name] for name in unchanged})
+    file.unlink(missing_ok=True)
     env.taulib_stamps = stamps
-    return sorted(stamps.keys() - unchanged)
+    always = app.config.root_doc, *placeholders.PAGES  # they show what other pages computed
+    return [name for name in stamps if name in always or stamps[name] != before.get(name)]
 
 
 def stamp_pages(app: Sphinx, error: Exception | None) -> None:
     if not error and not app.statuscode:  # after a warning, the next draft must give it again
-        _store(app, app.env.taulib_stamps)  # type: ignore[attr-defined]
-
-
-def _store(app: Sphinx, stamps: dict[str, str]) -> None:
-    app.doctreedir.mkdir(parents=True, exist_ok=True)
-    write_whole(Path(app.doctreedir, STAMPS), json.dumps(stamps).encode())
+        stamps = app.env.taulib_stamps  # type: ignore[attr-defined]
+        write_whole(Path(app.doctreedir, STAMPS), json.dumps(stamps).encode())

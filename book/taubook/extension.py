@@ -49,9 +49,6 @@ def compute(app: Sphinx, env: Any, names: list[str]) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("taulib_repository", "", "html")
-    app.add_css_file("book.css")
-    app.add_js_file("book.js", priority=600)  # after the script that folds the proofs
-    app.add_js_file("search.js", loading_method="defer")
     app.connect("config-inited", configure)
     app.connect("config-inited", theme.link_repository)
     app.connect("env-get-outdated", drafts.outdated_pages)
@@ -64,9 +61,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", search.index_results)
     app.connect("doctree-read", latex.fit)
     app.connect("doctree-resolved", formulas.lay_out)
-    app.connect("doctree-resolved", search.add_plain_spellings)
     app.connect("html-page-context", search.list_numbers)
-    app.connect("html-page-context", theme.add_explorer)
     app.connect("html-page-context", theme.drop_scripts, priority=900)
     app.connect("build-finished", drafts.stamp_pages, priority=900)
     return {"parallel_read_safe": True}

@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from typing import Any
 
 from docutils import nodes
@@ -60,14 +59,3 @@ def list_numbers(app: Sphinx, page: str, *context: Any) -> None:
             kind = "Appendix" if number.isalpha() else "Section"
             rows.append([kind, number, f"{kind} {number} {name}", home, ""])
     app.add_js_file(None, body=f"const NUMBERS = {json.dumps(rows)};")
-
-
-def add_plain_spellings(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """Let a search for "Peclet" find "Péclet". Sphinx indexes a page's keywords."""
-    words = {word for word in re.findall(r"\w+", doctree.astext()) if not word.isascii()}
-    plain = {
-        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() for word in words
-    }
-    keywords = sorted(word for word in plain if len(word) > 2)
-    if keywords and app.builder.format == "html":
-        doctree += nodes.meta(name="keywords", content=", ".join(keywords))

@@ -47,10 +47,3 @@ def drop_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any],
         for script in context["script_files"]
         if not re.search("(?i)mathjax|thebe", f"{script.filename} {script.attributes.get('body')}")
     ]
-
-
-def add_explorer(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Load the live explorer, on the front page only."""
-    if page == app.config.root_doc:
-        app.add_css_file("explorer.css")
-        app.add_js_file("explorer.js", loading_method="defer")

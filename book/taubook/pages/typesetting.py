@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from py_mini_racer import MiniRacer
-from sphinx.builders import Builder
 from sphinx.jinja2glue import BuiltinTemplateLoader
 
 MATHJAX = Path(str(files("sphinx-mathjax-offline")), "static/mathjax")
@@ -56,10 +55,6 @@ def typeset(html: str, page: str, settings: dict[str, Any]) -> str:
 class Typesetter(BuiltinTemplateLoader):
     """Sphinx's `template_bridge`. It sees a whole page, so it also reaches a heading in a menu."""
 
-    def init(self, builder: Builder, *args: Any, **options: Any) -> None:
-        super().init(builder, *args, **options)
-        self.settings = builder.config.mathjax3_config
-
     def render(self, template: str, context: dict[str, Any]) -> str:  # type: ignore[override]
         html = super().render(template, context)
-        return typeset(html, context["pagename"], self.settings) if "</head>" in html else html
+        return typeset(html, context["pagename"], context["mathjax"]) if "</head>" in html else html

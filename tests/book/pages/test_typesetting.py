@@ -15,8 +15,8 @@ from taubook.pages.typesetting import FONTS, typeset
 
 pytestmark = pytest.mark.xdist_group("typesetting")  # one worker, so that one engine serves
 
-SETTINGS = yaml.safe_load((ROOT / "_config.yml").read_bytes())["sphinx"]["config"][
-    "mathjax3_config"
+SETTINGS = yaml.safe_load((ROOT / "_config.yml").read_bytes())["sphinx"]["config"]["html_context"][
+    "mathjax"
 ]
 LONG = r"\phantom{aaaaaaaaaaaaaaaaaaaaaaaa}"  # a short formula is never split
 
