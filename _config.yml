@@ -8,6 +8,10 @@ execute:
   execute_notebooks: "off" # book/taubook/reading.py runs them all afresh, side by side
   stderr_output: error
 
+launch_buttons: # Binder copies the whole repository. Colab would open a notebook without taulib.
+  notebook_interface: jupyterlab
+  colab_url: ""
+
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, linkify, strikethrough, substitution, tasklist]
 

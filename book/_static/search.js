@@ -40,7 +40,8 @@
       // Sphinx would find the word "constructor" in the prototype of its tables.
       Object.setPrototypeOf(table, { __proto__: null, hasOwnProperty: Object.hasOwnProperty });
       for (const [word, pages] of Object.entries(table)) {
-        table[word.normalize("NFKD").replace(/\p{M}/gu, "")] ??= pages; // Peclet finds Péclet
+        const plain = word.normalize("NFKD").replace(/\p{M}/gu, ""); // Peclet finds Péclet
+        if (plain !== word) table[plain] = [...new Set([table[plain] ?? [], pages].flat())];
       }
     }
     const dashed = query.replace(/(?<=\w)-(?=\w)/g, "–"); // as in Fokker–Planck

@@ -1,4 +1,4 @@
-"""What the theme's own settings cannot say: the repository's links, and each page's scripts."""
+"""What the theme's own settings cannot say: the repository's links, and unwanted scripts."""
 
 import re
 from typing import Any
@@ -18,12 +18,7 @@ def link_repository(app: Sphinx, config: Config) -> None:
         if not re.fullmatch(r"https://github\.com/[^/]+/[^/]+", url):
             raise ConfigError(f"taulib_repository must be https://github.com/OWNER/NAME, got {url}")
         options.update(use_repository_button=True, use_source_button=True, repository_branch="main")
-        # Binder copies the whole repository. Colab would open a notebook without taulib.
-        options["launch_buttons"].update(
-            binderhub_url="https://mybinder.org",
-            colab_url="",
-            notebook_interface="jupyterlab",
-        )
+        options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
 
 
 def mend_addresses(app: Sphinx, doctree: nodes.document) -> None:

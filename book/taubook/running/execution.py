@@ -1,7 +1,6 @@
 """Run notebooks afresh, one on each core. The build and `make notebooks` both do it this way."""
 
 import re
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -58,8 +57,7 @@ def execute(path: Path, with_files: bool = False) -> NotebookNode:
             report = re.sub(r"\x1b\[[0-9;]*m", "", report)  # colours would garble a log
             raise NotebookError(f"{path.name} failed at {place}:\n{report}") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    sys.stdout.write(f"ran {path.name} ({time.perf_counter() - began:.0f} s)\n")
-    sys.stdout.flush()
+    print(f"ran {path.name} ({time.perf_counter() - began:.0f} s)\n", end="", flush=True)
     return notebook
 
 
