@@ -31,6 +31,7 @@ book/contributing: >-
   the-form-of-a-notebook
 book/index: >-
   tau-matrices-computed where-to-start the-paper-s-results
+  verdicts
 book/notation: >-
   notation the-matrix-sections-1-to-5 the-applications-sections-6-and-7 counting
 book/performance: >-
@@ -46,6 +47,7 @@ notebooks/01_introduction: >-
   introduction the-matrix the-symbol interlacing why-outliers-matter fig-overview exercises
   tolerances tau-matrix symbol spectral-distribution interlacing-inequality outlier
   how-to-read-the-checks
+  is-my-matrix-tau
 notebooks/02_basic_properties: >-
   basic-properties an-experiment the-theorem thm-2-1 why-it-holds energy exercises residual
   rayleigh-quotient
@@ -55,12 +57,14 @@ notebooks/03_outliers: >-
   beyond-the-paper-the-sharp-rates sharp-rates beyond-the-paper-how-large-is-large outlier-threshold
   exercises sine-theorem twins
   proof-3-3
+  eq-3-8 eq-3-9 eq-3-10 eq-3-11 eq-3-12 eq-3-13 eq-3-14 eq-3-15 eq-3-16 eq-3-17 eq-3-18
 notebooks/04_eigenvalue_equations: >-
   equations-for-the-eigenvalues a-recurrence-with-two-boundary-conditions eq-4-1 shooting eq-4-2
   inside-the-band thm-4-1 eq-4-3 eq-4-4 outside-the-band thm-4-2 eq-4-5 eq-4-6 thm-4-4 eq-4-9
   eq-4-10 on-the-edge thm-4-3 eq-4-7 eq-4-8 thm-4-5 eq-4-11 eq-4-12 five-cases-one-formula rem-4-1
   rem-4-2 exercises chebyshev-formula ghost-point chebyshev where-the-cases-meet resolvent
   sec-4-1 sec-4-2 sec-4-3
+  sec-4-4 sec-4-5
 notebooks/05_special_cases: >-
   cases-with-a-closed-form corners-0-1-and-1 classical-cases corners-with-1 reciprocal-corners
   exercises dirichlet-neumann dct
@@ -94,6 +98,7 @@ notebooks/06_5_wealth: >-
   beyond-the-paper-who-holds-the-wealth beyond-the-paper-a-policy-experiment exercises lorenz-gini
   comparative-statics how-good-is-the-grid many-assets curse wealth-exercises
   sec-6-5-1 sec-6-5-2 sec-6-5-3 tab-fig-6-3 def-newton-method
+  sec-6-5-4 sec-6-5-5 own-economy
 notebooks/07_1_tau_algebra: >-
   one-transform-many-problems the-algebra tau-algebra the-fast-transform gridding
   a-rod-with-leaky-ends spline-matrices a-plate-with-four-different-walls
