@@ -34,8 +34,11 @@ new PerformanceObserver(tasks => {
 }).observe({type: 'longtask'});
 
 const painted = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-const hasFonts = () => document.fonts.status === 'loaded'
-    && [...document.fonts].some(font => font.family.includes('MJX') && font.status === 'loaded');
+// Ask each of MathJax's fonts, since the set of all fonts is "loading" until the page has loaded.
+function hasFonts() {
+    const states = [...document.fonts].filter(x => x.family.includes('MJX')).map(x => x.status);
+    return states.includes('loaded') && !states.includes('loading');
+}
 
 function isReady() {
     const inView = element => {

@@ -18,6 +18,8 @@ FORMULA = re.compile(
     r'(<\w+ [^<>]*class="(?:[^"]* )?math[ "][^<>]*>(?:\s*<span.*?</span>)*)([^<]*\\[^<]*)'
 )
 PUNCTUATED = re.compile(r'<span class="math[^<]*</span>[.,;:?)]+')  # no line may break in between
+# Fetch the usual fonts at once. One that came late would have the whole page laid out again.
+FETCH = "document.fonts.forEach(x => /^MJX(ZERO|TEX(-([ABCI]|S.))?)$/.test(x.family) && x.load())"
 
 
 @cache
@@ -49,7 +51,8 @@ def typeset(html: str, page: str, settings: dict[str, Any]) -> str:
     formulas = iter(answer["formulas"])
     html = PUNCTUATED.sub(r'<span class="unbroken">\g<0></span>', html)
     html = FORMULA.sub(lambda match: match[1] + next(formulas), html)
-    return html.replace("</head>", f"<style>{answer['styles']}</style>\n</head>", 1)
+    head = f"<style>{answer['styles']}</style><script>{FETCH}</script>"
+    return html.replace("</head>", f"{head}\n</head>", 1)
 
 
 class Typesetter(BuiltinTemplateLoader):

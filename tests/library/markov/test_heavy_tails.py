@@ -33,6 +33,7 @@ def assert_measures(process, payoff, start, times):
     return wealth, values, laws
 
 
+@pytest.mark.filterwarnings("ignore:start is on another grid")  # any law will do as a start
 @pytest.mark.parametrize("seed", range(8))
 def test_random_transitions(seed):
     rng = np.random.default_rng(seed)

@@ -16,6 +16,7 @@ def lattice(drift=DRIFT, variance=VARIANCE, scheme="upwind"):
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "fitted"])
+@pytest.mark.filterwarnings("ignore:start is on another grid")  # any law will do as a start
 def test_a_linear_payoff_agrees_with_the_same_payoff_on_the_lattice(scheme):
     process = lattice(scheme=scheme)
     linear = Wealth(process, [1, 2, -0.5])
