@@ -239,14 +239,19 @@ def without_peers():
         row(case, duration(timed(call)[0]))
 
 
-def long_file():
-    """Read one series from a long table, beside Python's own reader of CSV."""
+def long_files():
     header("Case", "taulib", "`csv.reader` alone", "Peak memory")
+    long_file(190_000)
+    long_file(1_900_000)
+
+
+def long_file(rows):
+    """Read one series from a long table, beside Python's own reader of CSV."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "WID_data_XX.csv")
         with path.open("w") as file:
             file.write("country;variable;percentile;year;value\n")
-            for k in range(1_800_000):  # the other variables
+            for k in range(rows):  # the other variables
                 file.write(f"XX;a{k % 500}j992;p{k % 100}p100;{1900 + k % 120};{k}.5\n")
             shares = ("p90", 0.7), ("p99", 0.3), ("p99.9", 0.1)
             for year, (group, share) in product(range(1980, 2020), shares):
@@ -257,8 +262,8 @@ def long_file():
                 return sum(1 for _ in csv.reader(file, delimiter=";"))
 
         ours = partial(top_shares.load, path, variable="shwealj992")
-        case = f"`top_shares.load`, {path.stat().st_size / 1e6:.0f} MB"
-        row(case, duration(timed(ours)[0]), duration(timed(plain)[0]), f"{peak(ours) / 1e6:.1f} MB")
+        case = f"`top_shares.load`, {path.stat().st_size / 1e6:.2g} MB"
+        row(case, duration(timed(ours)[0]), duration(timed(plain)[0]), f"{peak(ours) / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":
@@ -268,6 +273,6 @@ if __name__ == "__main__":
     )
     header("Case", "taulib", "Fastest peer", "Ratio (target)", "Peak memory", "Difference")
     races = spectra, transforms, transients, heavy_tails, high_precision
-    for part in *races, long_transforms, growth, without_peers, long_file:
+    for part in *races, long_transforms, growth, without_peers, long_files:
         part()
     sys.exit(f"\nMissed: {'; '.join(missed)}" if missed else 0)
