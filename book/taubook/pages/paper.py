@@ -173,6 +173,8 @@ def as_markdown(paper: list[Entry], with_files: bool) -> str:
     for entry in paper:
         blocks += _heading(entry)
         blocks += _evidence(entry, with_files) if entry.claims else []
+        if "unchecked" in entry.facts:
+            blocks.append(f"Not checked: {entry.facts['unchecked']}")
     return "\n\n".join(blocks)
 
 
@@ -185,8 +187,6 @@ def _heading(entry: Entry) -> Iterator[str]:
         yield f"{link}: *{words}*" if words else link
     else:
         yield f"{f'**{link}**' if entry.kind != 'Equation' else link} {about}: *{words}*"
-    if "unchecked" in entry.facts:
-        yield f"Not checked: {entry.facts['unchecked']}"
 
 
 def _evidence(entry: Entry, is_site: bool) -> Iterator[str]:
