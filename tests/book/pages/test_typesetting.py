@@ -82,7 +82,7 @@ def test_a_formula_is_held_to_its_punctuation():
 def test_a_numbered_display_and_the_text_around_it_stay():
     before = '<head></head><p>\\(a\\)</p><div class="math x">\n<span class="eqno">(1)</span>'
     result = typeset(before + r"\[b\]</div>", "index", SETTINGS)
-    assert re.sub("(?s)<style>.*</style>\n", "", result).startswith(before + "<mjx-container")
+    assert re.sub("(?s)<style>.*</script>\n", "", result).startswith(before + "<mjx-container")
 
 
 @pytest.mark.parametrize(
