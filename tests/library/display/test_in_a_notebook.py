@@ -36,6 +36,9 @@ def run(client):
         request = client.session.msg("execute_request", content)
         request["metadata"] = {"cellId": cell, **metadata}
         client.shell_channel.send(request)
+        # Wait for the reply. A kernel can miss a request that comes while it is sending one.
+        while client.get_shell_msg(timeout=120)["parent_header"]["msg_id"] != request["msg_id"]:
+            pass
         sent = []
         while True:
             message = client.get_iopub_msg(timeout=120)
