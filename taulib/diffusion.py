@@ -84,6 +84,7 @@ class Diffusion(Chain):
     >>> lower, upper = np.transpose(new.bounds)
     >>> for x, p in zip(itertools.product(*old.grid), old.stationary().flat):
     ...     law[new.state(np.clip(x, lower, upper))] += p
+    ...
     >>> mean, _ = Wealth(new, weights=1).moments(start=law, t=0)
     >>> round(float(mean), 3), round(Wealth(old, weights=1).mean(), 3)
     (0.927, 0.925)

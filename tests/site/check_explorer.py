@@ -339,6 +339,7 @@ def test_the_fields_agree_with_the_plots_after_back(front, address):
     front.get_by_role("button", name="Twin outliers").click()
     front.goto(f"{address}book/terms.html")
     front.go_back()
+    front.wait_for_url("**/index.html")  # go_back may return on a change of the history's state
     settle(front)
     assert agrees(front) in (OPENING, (12, 2, 2, 11))  # a browser may keep the page, or reload it
 

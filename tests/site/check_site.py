@@ -158,7 +158,7 @@ def test_search_finds_each_term(page, address):
 def test_the_citation_names_this_build():
     page = soup("book/citing")
     commit = commit_of(ROOT)
-    assert f"Version {taulib.__version__}, {in_brief(commit)}}}" in page.select("pre")[-1].text
+    assert f"Version {taulib.__version__}, {in_brief(commit)}}}" in page.select("pre")[1].text
     assert getattr(commit, "name", "unknown") in page.select_one("#this-build").text
 
 
