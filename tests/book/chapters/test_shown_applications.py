@@ -192,10 +192,12 @@ def test_the_errata_and_figure_6_3_have_the_same_economy(unseen):
 
 
 def test_the_errata_dispute_the_entries_that_section_3_typed():
-    entries = shown("errata", "pass", "def outlier(").names["entries"]
+    errata = shown("errata", "pass", "printed_outlier =").names
+    entries = errata["entries"]
     compared = shown("03_outliers", "pass", "PRINTED = {").names["compared"]
     disputed = [Decimal(x) for x, ours in compared.values() if Decimal(x) != Decimal(ours)]
     assert disputed == [Decimal(printed) for _, printed, _, _ in entries]
+    assert errata["printed_outlier"] in [printed for printed, _ in compared.values()]
 
     (nines, more_nines), (distance, true_distance), (digits, true_digits) = (
         (printed, mpmath.nstr(value, digits)) for _, printed, value, digits in entries
