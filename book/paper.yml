@@ -3,7 +3,7 @@
 #   about       what it is, in our words
 #   place       its anchor or notebook, unless the anchor comes from its number, as thm-3-1 does
 #   definition  true for an equation that claims nothing. Any other item or equation needs a check
-#   supposed    true for an equation that a proof by contradiction supposes, and so does not claim
+#   supposed    true for an equation that follows from what a proof supposes, and then refutes
 #   result      true for a section that needs a check too
 #   correction  the erratum that changes it. It then needs a counterexample, and a check as corrected
 #   doubt       the erratum on a difference that may be only our transcription's
@@ -34,12 +34,12 @@ Lemma 3.1: {about: A large corner makes an outlier, correction: errata-lemma-3-1
 Theorem 3.1: {about: The outlier of the first corner}
 (3.5): {about: A bound from the gap to the other eigenvalues}
 (3.6): {about: One coefficient takes all the length}
-(3.7): {about: The angle to the geometric vector, erratum: "[a sign inside its norm is a slip](#errata-3-7)"}
+(3.7): {about: The angle to the geometric vector, erratum: "[a sign inside its norm does not matter](#errata-3-7)"}
 Table 3.1: {about: "One outlier, at 1024 bits"}
 Theorem 3.2: {about: The outlier of the last corner}
 Table 3.2: {about: "Two outliers, at 1024 bits", doubt: errata-tables}
 Theorem 3.3: {about: Two outliers of equal corners, erratum: "[its proof has a slip](#errata-proof-3-3)"}
-(3.8): {about: "The bound (3.5) again, in a proof by contradiction", supposed: true}
+(3.8): {about: "The bound (3.5) again, if only one eigenvalue neared the limit", supposed: true}
 (3.9): {about: The even vector in the basis of eigenvectors, definition: true}
 (3.10): {about: The odd vector in that basis, definition: true}
 (3.11): {about: The length of the even vector}
@@ -121,7 +121,10 @@ Section 6.5.4: {about: The speed of convergence}
 (6.16): {about: The law converges at that rate}
 (6.17): {about: The rate of the mean, correction: errata-rates}
 (6.18): {about: The rate of the variance, correction: errata-rates}
-Section 6.5.5: {about: The derivatives, result: true}
+Section 6.5.5:
+  about: The derivatives
+  result: true
+  erratum: "that covers its formulas, and not [its text on Figure 6.3](#errata-figure)"
 (6.19): {about: The steady state against a drift}
 (6.20): {about: The steady state against a variance}
 (6.21): {about: Mean wealth against a drift}
@@ -130,7 +133,7 @@ Section 6.5.5: {about: The derivatives, result: true}
 (6.24): {about: The variance of wealth against a variance}
 Figure 6.3:
   about: How the moments of wealth respond
-  erratum: "[the text on it needs a correction](#errata-figure)"
+  erratum: "[on our curves, 31 points have not converged](#errata-figure)"
   files: [fig-6-3.pdf, fig-6-3-slopes.pdf, fig-6-3.csv]
 
 Section 7:

@@ -1,8 +1,8 @@
 """Make the page "With the paper open", from book/paper.yml and the checks that have just run.
 
 A cell of checks says what it tests in its metadata: {"tests": {"words of a claim": ["(4.3)"]}}.
-A bare name is the statement as printed. The others are "(3.7), corrected" and
-"(3.7), counterexample". An output's metadata counts a table: {"entries": {"Table 3.2": [29, 30]}}.
+A bare name is the statement as printed. It may also end in a key of ROLES: "Lemma 3.1, corrected".
+An output's metadata counts a table: {"entries": {"Table 3.2": [29, 30]}}.
 """
 
 from collections import Counter
@@ -17,7 +17,12 @@ from taubook.cells import FormError, code_cells
 
 PAGE = "book/paper"
 PREFIXES = dict(Section="sec", Theorem="thm", Lemma="lem", Remark="rem", Table="tab", Figure="fig")
-ROLES = {"": "As printed", "corrected": "As corrected", "counterexample": "Counterexample"}
+ROLES = {
+    "": "As printed",
+    "corrected": "As corrected",
+    "counterexample": "Counterexample",
+    "example": "In our own form",
+}
 
 
 class Finding(NamedTuple):
@@ -37,8 +42,13 @@ IN_DOUBT = Finding(
 )
 UNSEEN = Finding("is reconstructed unseen", "are figures that we reconstructed unseen", ("",))
 DEFINITION = Finding("is a definition", "are definitions")
-SUPPOSED = Finding("is supposed only to be refuted", "are supposed only to be refuted")
+SUPPOSED = Finding("is a step of a proof by contradiction", "are steps of a proof by contradiction")
 FINDINGS = PRINTED, CORRECTED, IN_DOUBT, UNSEEN, DEFINITION, SUPPOSED  # in the summary's order
+# Where we cannot be sure of what was printed, a claim says less.
+HEDGED: dict[Finding | None, dict[str, str]] = {
+    UNSEEN: {"": "Our drawing", "counterexample": "On our curves"},
+    IN_DOUBT: {"corrected": "Our value", "counterexample": "A difference"},
+}
 
 
 class Claim(NamedTuple):
@@ -192,12 +202,10 @@ def _heading(entry: Entry) -> Iterator[str]:
 def _evidence(entry: Entry, is_site: bool) -> Iterator[str]:
     count = f"{len(entry.claims)} claim{'s' * (len(entry.claims) > 1)}"
     yield f'<details class="evidence"><summary>{count}</summary>'
-    lines = []
+    lines, roles = [], ROLES | HEDGED.get(finding(entry), {})
     for claim in entry.claims:
-        is_drawing = entry.kind == "Figure" and not claim.role  # we never saw what was printed
-        role = "Our drawing" if is_drawing else ROLES[claim.role]
         link = f' <a href="../{claim.address}">Code</a>' * is_site
-        lines.append(f"- *{role}.* {claim.text}{link}")
+        lines.append(f"- *{roles[claim.role]}.* {claim.text}{link}")
     yield "\n".join(lines)
     suffixes = {"Table": ["csv", "tex"], "Figure": ["pdf"]}.get(entry.kind, [])
     files = entry.facts.get("files", [f"{entry.place}.{suffix}" for suffix in suffixes])
