@@ -7,6 +7,8 @@ LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --n
 	pyproject.toml --all-extras --group book
 # A lock lists every package, so pip has no dependencies to work out.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+# For tests that make new environments: Python then compiles only what they import, and keeps that.
+COMPILE_LAZILY := PIP_COMPILE=0 PYTHONDONTWRITEBYTECODE=
 
 # Each of these files records that a lock is installed. The last two add to the first.
 BOOK_TOOLS := .venv/book-ready
@@ -48,10 +50,10 @@ pdf:
 	$(BIN)/python book/taubook/downloads/pdf_link.py _build/html
 
 test-site: $(CHECK_TOOLS) book
-	$(BIN)/python -m pytest tests/site/check_*.py
+	$(COMPILE_LAZILY) $(BIN)/python -m pytest tests/site/check_*.py
 
 test-install: $(CHECK_TOOLS)
-	$(BIN)/python -m pytest tests/install/check_*.py
+	$(COMPILE_LAZILY) $(BIN)/python -m pytest tests/install/check_*.py
 
 bench: $(CHECK_TOOLS) book
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check finufft==2.6.0

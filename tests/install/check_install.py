@@ -74,7 +74,7 @@ def test_the_readme_example_runs_outside_the_checkout(route, tmp_path):
 def test_environment_yml_installs_taulib_and_leaves_an_older_jupyter_working(tmp_path):
     """Binder adds environment.yml to an environment that already has its own Jupyter."""
     python = new_environment(tmp_path)
-    install = [python, "-m", "pip", "install", "--quiet", "--no-compile"]
+    install = [python, "-m", "pip", "install", "--quiet"]
     call(*install, "notebook==7.2.*", cwd=tmp_path)
     before = call(python, "-m", "jupyterlab", "--version", cwd=tmp_path)
 

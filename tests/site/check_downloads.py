@@ -16,8 +16,7 @@ from urllib.parse import urldefrag, urlsplit
 import mpmath
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
-from site_fixtures import ROOT, SITE, anchors, soup, watched
+from site_fixtures import ROOT, SITE, anchors, parse, soup, watched
 
 import taulib
 from taubook.downloads.pdf_link import link_pdf
@@ -171,7 +170,7 @@ def test_the_pdf_is_linked_exactly_when_it_is_there():
 
 def test_a_pdf_made_after_the_site_is_linked_once_from_every_page(moved_site):
     def links(page):
-        found = BeautifulSoup(page.read_bytes(), "html.parser").select(f"{MENU} li a[href$='.pdf']")
+        found = parse(page).select(f"{MENU} li a[href$='.pdf']")
         return [(page.parent / link["href"]).read_bytes() for link in found]
 
     pages = [moved_site / "book/index.html", *moved_site.glob("notebooks/*.html")]

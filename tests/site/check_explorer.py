@@ -131,8 +131,11 @@ def read(page):
 
 
 def agrees(page):
+    return checked_inputs(read(page))
+
+
+def checked_inputs(shown):
     """Check that the plots and the summary are those of the inputs, and return the inputs."""
-    shown = read(page)
     n, eps, phi, k = inputs = shown["inputs"]
     T, case = TauMatrix(n, eps, phi), str(inputs)
     np.testing.assert_allclose(shown["values"], T.eigenvalues(), 0, VALUE_ERROR, err_msg=case)
@@ -161,10 +164,14 @@ def on_map(page, eps, phi):
 @pytest.mark.parametrize("kind", CASES)
 def test_numbers_are_taulibs(front, kind):
     rng = np.random.default_rng(0)
-    for n, eps, phi in CASES[kind]:
-        for k in {0, 1, int(rng.integers(n)), n - 2, n - 1}:
-            front.evaluate(ENTER, [n, eps, phi, k])
-            assert agrees(front) == (n, eps, phi, k)
+    cases = [
+        (n, eps, phi, k)
+        for n, eps, phi in CASES[kind]
+        for k in {0, 1, int(rng.integers(n)), n - 2, n - 1}
+    ]
+    in_turn = f"cases => cases.map(numbers => (({ENTER})(numbers), ({SHOWN})()))"
+    results = front.evaluate(in_turn, [*map(list, cases)])  # in one call, so none is painted
+    assert [checked_inputs(json.loads(shown)) for shown in results] == cases
 
 
 def test_the_map_counts_the_outliers(front):

@@ -1,7 +1,5 @@
 """Slow, plain routes to the same answers. None of them calls taulib."""
 
-import decimal
-from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -83,18 +81,21 @@ def expansion(up, down, start, t, discrete=False):
 
 @lru_cache
 def taylor(up, down, n, state, t, negligible=1e-80):
-    """The law in continuous time, from the series of exp(t Q) in long decimals."""
+    """The law in continuous time, from the series of exp(t Q) in whole numbers of a tiny unit."""
     cancelled = int((up + down) * t)  # digits: the terms grow to exp(2 (up + down) t)
-    with decimal.localcontext(prec=100 + cancelled):
-        up, down = Decimal(up) * Decimal(t), Decimal(down) * Decimal(t)
-        term = np.array([Decimal(int(i == state)) for i in range(n)])
-        law, order = term, 0
-        while max(abs(term)) > negligible:
-            order += 1
-            flow = up * term[:-1] - down * term[1:]  # from each state to the one above
-            term = (np.append(0, flow) - np.append(flow, 0)) / order
-            law = law + term
-    return law.astype(float)
+    small = 10 ** (20 + cancelled)  # a negligible term, in that unit
+    one = small * round(1 / negligible)
+    up, down = Fraction(up) * Fraction(t), Fraction(down) * Fraction(t)
+    bits = max(up.denominator, down.denominator).bit_length() - 1  # both are powers of two
+    up, down = int(up * 2**bits), int(down * 2**bits)
+    term = np.array([one * (i == state) for i in range(n)], dtype=object)
+    law, order = term, 0
+    while term.max() > small or term.min() < -small:
+        order += 1
+        flow = (up * term[:-1] - down * term[1:]) >> bits  # from each state to the one above
+        term = (np.append(0, flow) - np.append(flow, 0)) // order
+        law = law + term
+    return (law / one).astype(float)
 
 
 def saddle_start(A, known):

@@ -4,6 +4,7 @@ PYTEST_DONT_REWRITE, since the checks import this module before pytest loads it 
 """
 
 import os
+import re
 import shutil
 import threading
 from contextlib import contextmanager
@@ -24,17 +25,27 @@ OPEN_EVERY_FOLD = """() => {
     document.querySelectorAll('details').forEach(e => e.open = true);
     document.querySelectorAll('.toggle-hidden .toggle-button').forEach(e => e.click());
 }"""
+FORMULA = re.compile("<mjx-container.*?</mjx-container>", re.S)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+
+
+def parse(file):
+    """Return a page without its formulas, which are slow to parse, but for any with a link."""
+
+    def if_linked(formula):
+        return formula[0] if re.search(" (id|href)=", formula[0]) else ""
+
+    return BeautifulSoup(FORMULA.sub(if_linked, file.read_text("utf-8")), "html.parser")
 
 
 @cache
 def anchors(file):
-    return {tag["id"] for tag in BeautifulSoup(file.read_bytes(), "html.parser").select("[id]")}
+    return {tag["id"] for tag in parse(file).find_all(id=True)}
 
 
 @cache
 def soup(name):
-    return BeautifulSoup((SITE / f"{name}.html").read_bytes(), "html.parser")
+    return parse(SITE / f"{name}.html")
 
 
 def settle(page):
@@ -85,7 +96,7 @@ def watched(browser, address, width=360, **options):
         outside.append(route.request.url)
         route.abort()
 
-    page.route(lambda url: not url.startswith(address), block)
+    page.route(re.compile(f"^(?!{re.escape(address)})"), block)
     page.on("console", lambda m: m.type == "error" and errors.append(f"{m.text} {m.location}"))
     page.on("pageerror", lambda error: errors.append(str(error)))
     yield page

@@ -15,6 +15,8 @@ from taulib import Diffusion, Wealth
 from taulib._markov import contour, uniformisation, weighted
 from taulib._markov.lattice import Lattice
 
+pytestmark = pytest.mark.xdist_group("weighted")  # so that one worker computes each slow oracle
+
 
 @pytest.fixture
 def retries(monkeypatch):
