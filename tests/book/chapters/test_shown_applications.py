@@ -67,7 +67,7 @@ def test_the_buffer_is_the_least_and_its_recovery_fills_the_window(load, target,
 
 def test_a_steep_walk_passes_and_shows_where_the_walkers_are(unseen):
     values = "n, p, q = 100, 0.9, 0.001"
-    assert shown("06_2_random_walk", values, "A high power of").text.count("✓") == 3
+    assert shown("06_2_random_walk", values, "A high power of").text.count("✓") == 4
     states, law, _ = shown("06_2_random_walk", values, "likeliest =").text.splitlines()
     assert numbers_in(states)[0] == "99"
     assert_true_to_their_digits(numbers_in(law)[1:3], [899 / 900, 899 / 900**2])
@@ -197,7 +197,7 @@ def test_the_errata_dispute_the_entries_that_section_3_typed():
     compared = shown("03_outliers", "pass", "PRINTED = {").names["compared"]
     disputed = [Decimal(x) for x, ours in compared.values() if Decimal(x) != Decimal(ours)]
     assert disputed == [Decimal(printed) for _, printed, _, _ in entries]
-    assert errata["printed_outlier"] in [printed for printed, _ in compared.values()]
+    assert Decimal(errata["printed_outlier"]) in [printed for printed, _ in compared.values()]
 
     (nines, more_nines), (distance, true_distance), (digits, true_digits) = (
         (printed, mpmath.nstr(value, digits)) for _, printed, value, digits in entries
