@@ -56,6 +56,7 @@ addEventListener("DOMContentLoaded", () => {
     const link = event.target.closest("a");
     if (link?.hash && link.pathname === location.pathname) {
       history.replaceState(history.state, "", location.pathname + location.search);
+      link.closest("dialog")?.close(); // on a phone, the list of contents lies over the page
     }
   });
 
@@ -86,10 +87,5 @@ addEventListener("DOMContentLoaded", () => {
       for (const fold of shut) fold.open = false;
     };
     addEventListener("afterprint", restore, { once: true });
-  });
-
-  // On a phone the contents lie over the page, so choosing a heading must shut them.
-  document.addEventListener("click", (event) => {
-    event.target.closest("dialog a[href^='#']")?.closest("dialog").close();
   });
 });

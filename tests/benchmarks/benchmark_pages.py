@@ -21,8 +21,8 @@ from taubook.pages.typesetting import MATHJAX
 PLACES = {
     "Section 3": "03_outliers.html",
     "Section 7.1": "07_1_tau_algebra.html",
-    "Theorem 3.3": "03_outliers.html#thm-3-3",
-    "The tau algebra": "07_1_tau_algebra.html#tau-algebra",
+    "Section 3, by a link to Theorem 3.3": "03_outliers.html#thm-3-3",
+    "Section 7.1, by a link to the tau algebra": "07_1_tau_algebra.html#tau-algebra",
 }
 COLUMNS = "Formulas in view", "Whole page", "Longest freeze"
 TARGETS = 0.4, 0.7, 1  # the largest ratio for each

@@ -9,7 +9,6 @@ from unittest import mock
 import matplotlib.pyplot as plt
 import numpy as np
 from chapters import answer, tags
-from IPython.display import Markdown
 from shown import reads_and_writes
 
 
@@ -32,8 +31,7 @@ def print_drawings():
 
 def shows(cell, names):
     """Run a cell, and return what it prints and draws."""
-    as_text = mock.patch.object(Markdown, "__repr__", lambda markdown: markdown.data)
-    with as_text, mock.patch.object(plt, "show", print_drawings):
+    with mock.patch.object(plt, "show", print_drawings):
         return answer(cell, names)
 
 

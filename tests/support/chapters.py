@@ -4,8 +4,10 @@ import ast
 import contextlib
 import io
 from pathlib import Path
+from unittest import mock
 
 import nbformat
+from IPython.display import Markdown
 
 from taubook.cells import tags as tags  # the tests take it from here
 
@@ -31,7 +33,8 @@ def answer(cell, namespace):
     statements = ast.parse(cell.source).body
     ends_in_a_value = statements and isinstance(statements[-1], ast.Expr)
     last = [statements.pop()] if ends_in_a_value else []
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
+    tables_as_text = mock.patch.object(Markdown, "__repr__", lambda markdown: markdown.data)
+    with tables_as_text, contextlib.redirect_stdout(io.StringIO()) as printed:
         exec(compile(ast.Module(statements, []), f"cell {cell.id}", "exec"), namespace)
         exec(compile(ast.Interactive(last), f"cell {cell.id}", "single"), namespace)
     return printed.getvalue()

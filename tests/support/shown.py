@@ -3,10 +3,8 @@
 import dis
 import re
 from typing import NamedTuple
-from unittest import mock
 
 from chapters import answer, code_cells, tags
-from IPython.display import Markdown
 from nbformat.v4 import new_code_cell
 
 
@@ -50,9 +48,8 @@ def shown(name, parameters, words):
     cells = code_cells(name)
     (place,) = (k for k, cell in enumerate(cells) if words in cell.source)
     names = {}
-    with mock.patch.object(Markdown, "__repr__", lambda markdown: markdown.data):
-        for cell in needed_by(cells[: place + 1]):
-            text = answer(cell, names)
-            if "parameters" in tags(cell):
-                answer(new_code_cell(parameters), names)
+    for cell in needed_by(cells[: place + 1]):
+        text = answer(cell, names)
+        if "parameters" in tags(cell):
+            answer(new_code_cell(parameters), names)
     return Shown(text, names)

@@ -4,7 +4,6 @@
 finished pages, because building them again would run every notebook again.
 """
 
-import os
 import re
 import shutil
 import sys
@@ -29,7 +28,7 @@ def link_pdf(site: Path) -> None:
         text = page.read_text("utf-8")
         menu = MENU.search(text)
         if menu and "btn-download-book" not in menu[0]:
-            address = Path(os.path.relpath(site / PDF, page.parent)).as_posix()
+            address = "../" * len(page.parent.relative_to(site).parts) + PDF
             entry = ENTRY.format(address=address)
             page.write_text(text[: menu.end()] + entry + text[menu.end() :], "utf-8")
 

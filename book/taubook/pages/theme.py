@@ -9,6 +9,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
+UNWANTED = re.compile("(?i)mathjax|thebe")
+
 
 def link_repository(app: Sphinx, config: Config) -> None:
     """Switch on the source and Binder links, if there is a repository."""
@@ -37,8 +39,5 @@ def link_passages(app: Sphinx, doctree: nodes.document) -> None:
 
 def drop_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Remove MathJax, which the build has run, and the unused scripts for live kernels."""
-    context["script_files"][:] = [
-        script
-        for script in context["script_files"]
-        if not re.search("(?i)mathjax|thebe", f"{script.filename} {script.attributes.get('body')}")
-    ]
+    scripts = context["script_files"]
+    scripts[:] = [x for x in scripts if not UNWANTED.search(f"{x.filename} {x.attributes}")]

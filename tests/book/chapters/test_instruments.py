@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pytest
 from chapters import answer, code_cells, tags, varying_cells
-from IPython.display import Markdown
 from shown import shown
 
 from taulib.top_shares import SOURCES, load
@@ -27,9 +26,8 @@ FRENCH_WEALTH = [[1984, 49.98, 15.80, 4.62, 1.25], [2000, 57.06, 28.11, 12.70, 4
 
 
 @pytest.fixture
-def run(unseen, monkeypatch):
+def run(unseen):
     """Run a chapter on a series. Return its names, and what it printed after reading the series."""
-    monkeypatch.setattr(Markdown, "__repr__", lambda table: table.data)
 
     def run(name, shares, whole=False, **years):
         names, printed = {}, ""
