@@ -109,10 +109,10 @@ Section 6.5: {about: Wealth and inequality, place: 06_5_wealth}
 Section 6.5.1:
   about: How economists model wealth
   unchecked: this is a survey of the literature, and has nothing to compute.
-Section 6.5.2: {about: The model with continuous states, erratum: "[it has a misprint](#errata-cube)"}
+Section 6.5.2: {about: The model with continuous states, erratum: "[as transcribed, it has a misprint](#errata-cube)"}
 (6.10): {about: The Fokker–Planck equation}
 (6.11): {about: Its reflecting walls}
-Section 6.5.3: {about: The model on a grid, erratum: "[it has a misprint](#errata-cube)"}
+Section 6.5.3: {about: The model on a grid, erratum: "[as transcribed, it has a misprint](#errata-cube)"}
 (6.12): {about: Upwind differences give the chain on the grid}
 (6.13): {about: Mean wealth}
 (6.14): {about: The variance of wealth}
