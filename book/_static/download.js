@@ -14,7 +14,8 @@
   // NAME.ipynb.js calls this with the notebook's text, cut wherever the address belongs.
   window.saveNotebook = (pieces) => {
     const file = new Blob([pieces.join(site)], { type: "application/x-ipynb+json" });
-    const saver = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file) });
+    const saver = document.createElement("a");
+    saver.href = URL.createObjectURL(file);
     saver.download = decodeURIComponent(chosen.pathname.split("/").at(-1));
     saver.click();
   };
@@ -22,7 +23,8 @@
   function download(event) {
     event.preventDefault();
     chosen = event.currentTarget;
-    const script = Object.assign(document.createElement("script"), { src: `${chosen.href}.js` });
+    const script = document.createElement("script");
+    script.src = `${chosen.href}.js`;
     script.onerror = () => location.assign(chosen.href); // the copy that needs no script
     document.head.append(script);
   }

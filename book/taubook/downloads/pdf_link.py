@@ -4,6 +4,7 @@
 finished pages, because building them again would run every notebook again.
 """
 
+import os
 import re
 import shutil
 import sys
@@ -28,7 +29,7 @@ def link_pdf(site: Path) -> None:
         text = page.read_text("utf-8")
         menu = MENU.search(text)
         if menu and "btn-download-book" not in menu[0]:
-            address = "../" * len(page.parent.relative_to(site).parts) + PDF
+            address = Path(os.path.relpath(site / PDF, page.parent)).as_posix()
             entry = ENTRY.format(address=address)
             page.write_text(text[: menu.end()] + entry + text[menu.end() :], "utf-8")
 

@@ -7,10 +7,11 @@
 """
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from pybtex.database import Entry
+from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 
 from taubook.cells import FormError
@@ -37,6 +38,10 @@ class Work(NamedTuple):
             address = "https://doi.org/" + quote(entry.fields["doi"], safe="/:;()")
         year = entry.fields.get("year", "n.d.")
         return cls(entry.key, str(Text.from_latex(authors)), year, address)
+
+
+def read_works(bibliography: Path) -> list[Work]:
+    return [Work.of(entry) for entry in parse_file(bibliography).entries.values()]
 
 
 def work_cited(link: Link, works: list[Work]) -> Work | None:

@@ -22,7 +22,6 @@ from urllib.parse import unquote
 
 from docutils.nodes import make_id
 from nbformat import NotebookNode
-from pybtex.database import parse_file
 
 from taubook.cells import FormError, is_removed, read
 from taubook.to_myst import boxes, citations, dollars, markup
@@ -35,7 +34,7 @@ class Translator:
     """Knows the anchors of all the book's pages, and the works that they may cite."""
 
     def __init__(self, pages: Iterable[Path], bibliography: Path) -> None:
-        self.works = [citations.Work.of(x) for x in parse_file(bibliography).entries.values()]
+        self.works = citations.read_works(bibliography)
         self.homes: dict[str, Path] = {}  # the page that holds each anchor
         for page in sorted(page.resolve() for page in pages):
             for name in anchors(page):
