@@ -69,7 +69,13 @@ def new_manager(kind: type[KernelManager]) -> Any:
     ensure_event_loop(prefer_selector_loop=True)  # pyzmq cannot use the default loop of Windows
     # Without keys, a kernel talks to us in plain text.
     encryption = "auto" if zmq.has("curve") else "disabled"
-    return kind(kernel_spec_manager=OnlyKernel(), transport_encryption=encryption)
+    manager = kind(kernel_spec_manager=OnlyKernel(), transport_encryption=encryption)
+    # Another program can take a port between our choosing it and the kernel's opening it. So use
+    # socket files where we can: they are named by this stem and two more characters.
+    stem = os.path.join(isolate(), os.urandom(4).hex())
+    if os.name == "posix" and len(os.fsencode(stem)) + 2 <= zmq.IPC_PATH_MAX_LEN:
+        manager.transport, manager.ip = "ipc", stem
+    return manager
 
 
 def process_of(manager: KernelManager) -> Any:

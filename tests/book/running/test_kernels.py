@@ -16,6 +16,7 @@ import jupyter_core.utils
 import nbformat
 import pytest
 
+from taubook.running import kernel
 from taubook.running.execution import NotebookError, execute
 
 pytestmark = pytest.mark.xdist_group("kernels")  # one worker, so that the fixtures run once
@@ -179,6 +180,17 @@ def test_a_kernel_that_dies_as_it_starts_gives_a_few_lines(refreshed, tested):
 def test_nothing_is_left_behind(home, tested):
     assert not any((home / "tmp").iterdir())
     assert not any(home.glob("*ipython/*/log"))  # IPython makes this in any profile that it uses
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has only ports")
+def test_a_kernel_needs_no_port_unless_its_folder_s_name_is_long(tmp_path, monkeypatch):
+    source = "import ipykernel; print(ipykernel.get_connection_info(unpack=True)['transport'])"
+    write(tmp_path / "asks.ipynb", source)
+    assert execute(tmp_path / "asks.ipynb").cells[0].outputs[0].text == "ipc\n"
+    long = tmp_path / ("é" * 60)
+    long.mkdir()
+    monkeypatch.setattr(kernel, "isolate", lambda: str(long))
+    assert execute(tmp_path / "asks.ipynb").cells[0].outputs[0].text == "tcp\n"
 
 
 def test_windows_gets_the_selector_loop(home, monkeypatch):
