@@ -38,8 +38,3 @@ def answer(cell, namespace):
         exec(compile(ast.Module(statements, []), f"cell {cell.id}", "exec"), namespace)
         exec(compile(ast.Interactive(last), f"cell {cell.id}", "single"), namespace)
     return printed.getvalue()
-
-
-def varying_cells(name):
-    """Leave out the slow checks that no parameter changes. nbval runs those, once."""
-    return [cell for cell in code_cells(name) if "ignores-parameters" not in tags(cell)]

@@ -2,6 +2,7 @@
 
 import dis
 import re
+from functools import cache
 from typing import NamedTuple
 
 from chapters import answer, code_cells, tags
@@ -32,15 +33,36 @@ def reads_and_writes(code):
     return reads, writes
 
 
-def needed_by(cells):
-    """Return the last of these cells, after the opening ones and those that set its names."""
+@cache
+def names_in(source):
+    return reads_and_writes(compile(source, "cell", "exec"))
+
+
+def needed_by(goals, cells):
+    """Return the goals, among the opening cells and those that set the goals' names."""
     needed, wanted = [], set()
     for cell in reversed(cells):
-        reads, writes = reads_and_writes(compile(cell.source, "cell", "exec"))
-        if not needed or writes & wanted or tags(cell) & {"imports", "parameters", "limits"}:
+        reads, writes = names_in(cell.source)
+        if cell in goals or writes & wanted or tags(cell) & {"imports", "parameters", "limits"}:
             needed.insert(0, cell)
             wanted = (wanted - writes) | reads
     return needed
+
+
+@cache
+def varying_cells(name):
+    """Return the cells that a parameter can change, with those that they need.
+
+    Each of the others would only repeat what it does under nbval.
+    """
+    cells = [cell for cell in code_cells(name) if "ignores-parameters" not in tags(cell)]
+    varying, changed = [], set()
+    for cell in cells * 2:  # twice, since a function may read a name that a later cell sets
+        reads, writes = names_in(cell.source)
+        if "parameters" in tags(cell) or reads & changed:
+            varying.append(cell)
+            changed |= writes
+    return needed_by(varying, cells)
 
 
 def shown(name, parameters, words):
@@ -48,7 +70,7 @@ def shown(name, parameters, words):
     cells = code_cells(name)
     (place,) = (k for k, cell in enumerate(cells) if words in cell.source)
     names = {}
-    for cell in needed_by(cells[: place + 1]):
+    for cell in needed_by([cells[place]], cells[: place + 1]):
         text = answer(cell, names)
         if "parameters" in tags(cell):
             answer(new_code_cell(parameters), names)

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 import pytest
-from chapters import answer, code_cells, tags, varying_cells
-from shown import shown
+from chapters import answer, code_cells, tags
+from shown import shown, varying_cells
 
 from taulib.top_shares import SOURCES, load
 

@@ -6,8 +6,9 @@ import random
 import numpy as np
 import pytest
 from again import WholeRun, shows
-from chapters import CHAPTERS, code_cells, tags, varying_cells
+from chapters import CHAPTERS, code_cells, tags
 from nbformat.v4 import new_code_cell
+from shown import varying_cells
 
 import taulib.display
 from taulib.display import slider
