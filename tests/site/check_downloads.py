@@ -19,6 +19,7 @@ import pytest
 from site_fixtures import ROOT, SITE, anchors, parse, soup, watched
 
 import taulib
+from taubook.cells import code_cells
 from taubook.downloads.pdf_link import link_pdf
 from taubook.downloads.wheels import EARLIER_VERSIONS
 from taubook.to_myst.markup import scan
@@ -53,7 +54,7 @@ def command_in(path):
 
 def imports_of(path):
     """Return the import statements of a notebook."""
-    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    cells = code_cells(nbformat.read(path, 4))
     nodes = [node for cell in cells for node in ast.walk(ast.parse(cell.source))]
     return [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
 
@@ -244,7 +245,13 @@ def test_the_command_at_the_top_is_all_that_a_download_needs(
     with pytest.raises(AssertionError, match="No module named 'taulib'"):
         jupyter("python", "-c", "import taulib")
     run_cell(jupyter, command_in(path), tmp_path)
-    jupyter("jupyter", "execute", path.name, cwd=tmp_path)
 
+    # Every route must bring the same library and the same code, so only one need run that code.
+    check, *code = (cell.source for cell in code_cells(nbformat.read(path, 4)))
+    stored = nbformat.read(ROOT / "notebooks" / path.name, 4)
+    assert code == [cell.source for cell in code_cells(stored)]
     every_import = {line for other in ROOT.glob("notebooks/*.ipynb") for line in imports_of(other)}
+    assert run_cell(jupyter, check, tmp_path) == ""
     jupyter("python", "-c", "\n".join(every_import))
+    if route == "served":
+        jupyter("jupyter", "execute", path.name, cwd=tmp_path)

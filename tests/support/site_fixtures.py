@@ -39,13 +39,14 @@ def parse(file):
 
 
 @cache
-def anchors(file):
-    return {tag["id"] for tag in parse(file).find_all(id=True)}
+def soup(name):
+    return parse(SITE / f"{name}.html")
 
 
 @cache
-def soup(name):
-    return parse(SITE / f"{name}.html")
+def anchors(file):
+    name = file.relative_to(SITE).with_suffix("").as_posix()
+    return {tag["id"] for tag in soup(name).find_all(id=True)}
 
 
 def settle(page):
@@ -67,7 +68,9 @@ def serving(site=SITE):
 
 
 def launch(playwright):
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    """The headless shell comes first: it has the same engine, and opens a page in half the time."""
+    preferred = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = [preferred, "chromium", "chromium-browser", "google-chrome"]
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
         pytest.exit("Chromium is not on PATH: install it, or name it in CHROMIUM", returncode=1)
