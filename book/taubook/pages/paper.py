@@ -162,7 +162,7 @@ def summary(paper: list[Entry]) -> str:
     agreeing, printed = map(sum, zip(*tallies, strict=True))
     return (
         f"Of the paper's {len(items)} numbered items, {_counted(items)}. "
-        f"Of its {len(equations)} equations, {_counted(equations)}. "
+        f"Of its {len(equations)} numbered equations, {_counted(equations)}. "
         f"Of its {printed} table entries, {agreeing} agree in every digit"
     )
 
