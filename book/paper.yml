@@ -140,4 +140,4 @@ Section 7:
   about: Conclusions and perspectives
   place: 07_perspectives
   unchecked: >-
-    its two outlooks, which propose research and state no result. Sections 7.1 to 7.4 take them up.
+    the research that its two outlooks propose. Sections 7.1 to 7.4 take it up.
