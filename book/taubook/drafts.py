@@ -1,6 +1,6 @@
 """Decide which pages Sphinx reads again: all, or for `make draft` those that would change.
 
-A page's stamp is a hash of all that it is made from. The stamps are stored when a build succeeds.
+A page's stamp is a hash of all that it is made from. New stamps count only once a build succeeds.
 """
 
 import hashlib
@@ -14,10 +14,9 @@ from sphinx.application import Sphinx
 from taubook.downloads import figures_and_tables
 from taubook.pages import placeholders
 from taubook.running import kept_outputs
-from taulib._display.safe_write import write_whole
 
 IS_DRAFT = os.environ.get("TAULIB_DRAFT") == "1"  # as `make draft` sets it
-STAMPS = "stamps.json"
+STAMPS, NEW_STAMPS = "stamps.json", "new-stamps.json"
 
 
 def outdated_pages(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
@@ -29,12 +28,11 @@ def outdated_pages(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
     has_site = file.is_file() and (app.outdir / figures_and_tables.FOLDER).is_dir()
     before = json.loads(file.read_bytes()) if IS_DRAFT and has_site else {}
     file.unlink(missing_ok=True)
-    env.taulib_stamps = stamps
+    file.with_name(NEW_STAMPS).write_text(json.dumps(stamps))
     always = app.config.root_doc, *placeholders.PAGES  # they show what other pages computed
     return [name for name in stamps if name in always or stamps[name] != before.get(name)]
 
 
 def stamp_pages(app: Sphinx, error: Exception | None) -> None:
     if not error and not app.statuscode:  # after a warning, the next draft must give it again
-        stamps = app.env.taulib_stamps  # type: ignore[attr-defined]
-        write_whole(Path(app.doctreedir, STAMPS), json.dumps(stamps).encode())
+        os.replace(app.doctreedir / NEW_STAMPS, app.doctreedir / STAMPS)

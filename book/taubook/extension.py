@@ -37,8 +37,7 @@ def compute(app: Sphinx, env: Any, names: list[str]) -> None:
         notebooks.run()
         if paper.PAGE in env.found_docs:
             env.taulib_paper = paper.entries(app.srcdir, notebooks.results)
-            for entry in env.taulib_paper:
-                paper.verdict(entry)  # which stops the build if a check is missing
+            paper.as_markdown(env.taulib_paper, with_files=False)  # it stops if a check is missing
             line = f"{paper.summary(env.taulib_paper)}: _build/html/{paper.PAGE}.html\n"
             (app.srcdir / "_build/verdict.txt").write_text(line, "utf-8")  # make ends with it
     except (FormError, NotebookError) as error:

@@ -32,7 +32,7 @@ class Notebooks:
                 self.waiting.append(path)
 
     def run(self) -> None:
-        """Run them side by side. myst-nb would run them in turn, on unencrypted kernels."""
+        """Run them side by side. myst-nb would run them in turn, on kernels with open ports."""
         self.waiting.sort(key=lambda path: -path.stat().st_size)  # so that no long run comes last
         execution.run_all(self.waiting, self._take, with_files=True)
 

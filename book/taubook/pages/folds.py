@@ -4,11 +4,7 @@ from docutils import nodes
 from myst_nb.sphinx_ import HideCodeCellNode
 from sphinx.application import Sphinx
 
-NAMES = {
-    "imports": "the imports",
-    "data": "the data",
-    "limits": "the limits on these values",
-}
+NAMES = {"imports": "the imports", "data": "the data", "limits": "the limits on these values"}
 
 
 def arrange(app: Sphinx, doctree: nodes.document) -> None:

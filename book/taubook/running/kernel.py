@@ -67,15 +67,12 @@ class OnlyKernel(KernelSpecManager):
 def new_manager(kind: type[KernelManager]) -> Any:
     """Return a manager of that class for a new kernel, to be used in this thread."""
     ensure_event_loop(prefer_selector_loop=True)  # pyzmq cannot use the default loop of Windows
-    # Without keys, a kernel talks to us in plain text.
-    encryption = "auto" if zmq.has("curve") else "disabled"
-    manager = kind(kernel_spec_manager=OnlyKernel(), transport_encryption=encryption)
     # Another program can take a port between our choosing it and the kernel's opening it. So use
-    # socket files where we can: they are named by this stem and two more characters.
+    # socket files in our private folder, whose names are this stem and two more characters.
     stem = os.path.join(isolate(), os.urandom(4).hex())
     if os.name == "posix" and len(os.fsencode(stem)) + 2 <= zmq.IPC_PATH_MAX_LEN:
-        manager.transport, manager.ip = "ipc", stem
-    return manager
+        return kind(kernel_spec_manager=OnlyKernel(), transport="ipc", ip=stem)
+    return kind(kernel_spec_manager=OnlyKernel(), transport_encryption="auto")  # ports are public
 
 
 def process_of(manager: KernelManager) -> Any:
