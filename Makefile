@@ -86,19 +86,22 @@ usable-venv:
 	echo ".venv was made by another Python, or by one that is gone. Run rm -rf .venv, then make again." >&2; \
 	exit 1; }
 
-# pip would compile every file, on one core. compileall uses all the cores, and skips the large
-# folders that the build never imports. Like pip, it passes over a file that does not compile.
+# pip would compile every file, where Python itself compiles only what is imported. But if Python is
+# told not to keep that work, do it here, on all the cores, skipping any file that does not compile.
 NEVER_IMPORTED := /(tests|debugpy|setuptools|sqlalchemy/dialects/[a-z]+)/
+COMPILE := [ -z "$$PYTHONDONTWRITEBYTECODE" ] || \
+	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '$(NEVER_IMPORTED)' .venv/lib || true
 $(BOOK_TOOLS): requirements-book.lock pyproject.toml | usable-venv
 	@test -x $(BIN)/pip || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taulib needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) --no-compile --requirement requirements-book.lock
-	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '$(NEVER_IMPORTED)' .venv/lib || true
+	@$(COMPILE)
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
 $(CHECK_TOOLS): $(BOOK_TOOLS) requirements-core.lock
-	$(INSTALL) --requirement requirements-core.lock
+	$(INSTALL) --no-compile --requirement requirements-core.lock
+	@$(COMPILE)
 	touch $@
 
 # JupyterLab comes separately, because two of its packages have no wheel for Intel Macs.
