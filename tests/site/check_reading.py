@@ -45,6 +45,10 @@ STRANDED = """() => {
         held.filter(([, first, last]) => last.top >= first.bottom && first.width).length];
 }"""
 
+# How far the first glyph stands from the left edge, in each part that could begin a new line.
+INDENTS = """parts => parts.filter(part => part.firstChild).map(part =>
+    part.firstChild.getBoundingClientRect().left - part.getBoundingClientRect().left)"""
+
 # Paste into Python's own prompt, which is stricter than IPython's about blank lines.
 PROMPT = """
 import code, sys
@@ -124,6 +128,12 @@ def test_no_line_starts_with_the_punctuation_of_a_formula(page, address):
         assert stranded == [], width
         wrapped += count
     assert wrapped > 0
+
+
+def test_the_rest_of_a_wrapped_formula_is_not_indented(page, address):
+    page.goto(f"{address}notebooks/03_outliers.html")
+    indents = page.locator("mjx-break + mjx-math").evaluate_all(INDENTS)
+    assert len(indents) > 10 and max(indents) < 0.5
 
 
 def test_a_link_to_a_cell_opens_it_and_its_solution(page, address):

@@ -32,7 +32,11 @@ function letWrap({ math, display, root, typesetRoot: container, adaptor }) {
     depth += /^[([]$/.test(text) - /^[)\]]$/.test(text);
     if (display && space === "2em" && terms[k - 1] && terms[k + 1]) return formulas.push([[]]);
     formulas.at(-1).at(-1).push(boxes[k]);
-    if (!depth && SIGNS.has(text) && [BIN, REL].includes(term.texClass)) formulas.at(-1).push([]);
+    if (depth || !SIGNS.has(text) || ![BIN, REL].includes(term.texClass)) return;
+    formulas.at(-1).push([]);
+    const next = boxes[k + 1]?.attributes ?? {}; // the space before it would indent a new line
+    if (next.space) boxes[k].attributes.rspace = next.space;
+    delete next.space;
   });
   if (formulas.flat().length === 1) return;
 

@@ -32,6 +32,10 @@ def spoken(formula):
 
 def drawn(part):
     """Return each glyph with its font, and the space before each term."""
+    for sign in part.select("mjx-math > [rspace]:last-child"):  # it holds the next part's space
+        following = sign.find_next("mjx-math").find()
+        assert not following.get("space")
+        following["space"] = sign["rspace"]
     return [(box.name, box.get("class"), box.get("space")) for box in part.select("mjx-math *")]
 
 
@@ -89,6 +93,8 @@ def test_a_numbered_display_and_the_text_around_it_stay():
     "tex, parts",
     [
         ("a = b + c", 3),
+        ("a =", 2),
+        (r"a = \sum_i b_i - \frac{c}{d} \le \sin x", 4),
         ("a = -b", 2),  # not after a unary minus
         (r"a \cdot -b", 1),
         ("f(a + b) = [c - d]", 2),
