@@ -25,7 +25,7 @@ PLACES = {
     "Section 7.1, by a link to the tau algebra": "07_1_tau_algebra.html#tau-algebra",
 }
 COLUMNS = "Formulas in view", "Whole page", "Longest freeze"
-TARGETS = 0.4, 0.7, 1  # the largest ratio for each
+TARGETS = 0.4, 0.7, 1 / 3  # the largest ratio for each
 
 WATCH = """
 window.longest = 0;
@@ -108,7 +108,7 @@ def visit(browser, url):
 def compare(other_site, targets):
     """Print the table, and return the places that miss a target."""
     missed = []
-    limits = [f" (at most {target}×)" for target in targets] or [""] * len(COLUMNS)
+    limits = [f" (at most {target:.2g}×)" for target in targets] or [""] * len(COLUMNS)
     print(f"\n| Arriving at | {' | '.join(map(str.__add__, COLUMNS, limits))} |")
     print("| --- | --- | --- | --- |")
     with serving() as ours, serving(other_site) as other, sync_playwright() as playwright:

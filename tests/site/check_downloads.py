@@ -245,13 +245,11 @@ def test_the_command_at_the_top_is_all_that_a_download_needs(
     with pytest.raises(AssertionError, match="No module named 'taulib'"):
         jupyter("python", "-c", "import taulib")
     run_cell(jupyter, command_in(path), tmp_path)
+    jupyter("jupyter", "execute", path.name, cwd=tmp_path)
 
-    # Every route must bring the same library and the same code, so only one need run that code.
     check, *code = (cell.source for cell in code_cells(nbformat.read(path, 4)))
     stored = nbformat.read(ROOT / "notebooks" / path.name, 4)
     assert code == [cell.source for cell in code_cells(stored)]
     every_import = {line for other in ROOT.glob("notebooks/*.ipynb") for line in imports_of(other)}
     assert run_cell(jupyter, check, tmp_path) == ""
     jupyter("python", "-c", "\n".join(every_import))
-    if route == "served":
-        jupyter("jupyter", "execute", path.name, cwd=tmp_path)

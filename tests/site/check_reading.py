@@ -93,6 +93,7 @@ def test_a_link_s_target_stays_put_once_the_page_has_loaded(browser, address, pl
     with watched(browser, address, is_mobile=True) as page:
         page.add_init_script(TRACK_TARGET)
         page.goto(f"{address}notebooks/{place}")
+        assert page.evaluate("innerWidth") == 360  # no formula has widened the page
         settle(page)
         page.wait_for_function("tops.length > 20")
         tops = page.evaluate("tops")

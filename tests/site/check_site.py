@@ -20,9 +20,10 @@ SLIDERS = [
     "notebooks/07_3_top_wealth",
 ]
 
-# Mathematics that the build left alone, and TeX or Markdown that leaked as text.
+# Mathematics that the build left alone or could not read, and TeX or Markdown that leaked as text.
 UNRENDERED = r"""() => {
-    const bad = [...document.querySelectorAll('.math')].filter(e => !e.querySelector('mjx-math'));
+    const bad = [...document.querySelectorAll('.math')].filter(
+        e => !e.querySelector('mjx-math') || e.querySelector('mjx-merror, [style*="red"]'));
     const copy = document.querySelector('article').cloneNode(true);
     copy.querySelectorAll('.math, pre, code, script').forEach(e => e.remove());
     const leaks = copy.textContent.match(/.{0,20}(\$|\\[a-zA-Z(]|:::|\| ---).{0,20}/g) || [];

@@ -26,6 +26,8 @@ def test_equations_and_links_print_the_numbers_in_their_labels():
     links = [(label, number) for number, label in re.findall(link, text)]
     assert len(numbered) == text.count(r"\tag") and links
     assert all(label.upper() == number.replace(".", "-") for label, number in tags + links)
+    wanted = {f"4-{k}" for k in range(1, 13)} | {f"6-{k}" for k in range(1, 25)}
+    assert wanted <= dict(tags).keys()
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
