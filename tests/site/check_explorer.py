@@ -75,6 +75,7 @@ COVERED = """async () => {
             const box = part.getBoundingClientRect();
             for (const a of [0.1, 0.5, 0.9]) for (const b of [0.1, 0.5, 0.9]) {
                 const point = [box.x + a * box.width, box.y + b * box.height];
+                if (point[1] < 0) continue;  // above the window, where the skip link waits unseen
                 const top = document.elementFromPoint(...point);
                 if (!box.height || !top || top.closest('.bd-header-article, .grip')) continue;
                 if (!part.contains(top) && !top.contains(part)) covered.add(top.outerHTML);
