@@ -9,7 +9,7 @@ from unittest import mock
 import matplotlib.pyplot as plt
 import numpy as np
 from chapters import answer, tags
-from shown import reads_and_writes
+from shown import names_in, reads_and_writes
 
 
 def print_drawings():
@@ -47,7 +47,7 @@ def state(value):
 
 def inputs(cell, names):
     """Return the present state of each name that a cell reads, itself or through its functions."""
-    found, waiting = {}, reads_and_writes(compile(cell.source, "cell", "exec"))[0]
+    found, waiting = {}, set(names_in(cell.source)[0])
     while waiting:
         name = waiting.pop()
         value = names.get(name)
@@ -66,7 +66,7 @@ class WholeRun:
     def run(self, cell):
         """Run the next cell, and return what it shows."""
         if "ignores-parameters" in tags(cell):  # too slow to run, but it takes these names
-            for taken in reads_and_writes(compile(cell.source, "cell", "exec"))[1]:
+            for taken in names_in(cell.source)[1]:
                 self.names.pop(taken, None)
             return ""
         read = inputs(cell, self.names)

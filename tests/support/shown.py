@@ -2,11 +2,14 @@
 
 import dis
 import re
+from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
 from chapters import answer, code_cells, tags
 from nbformat.v4 import new_code_cell
+
+NUMBER = r"(?<![\w.])-?\d+\.?\d*(?:e[-+]?\d+)?"
 
 
 class Shown(NamedTuple):
@@ -18,6 +21,17 @@ class Shown(NamedTuple):
         """The entries of the tables in the text, headers included."""
         lines = re.findall(r"^\|(.*)\|$", self.text, re.M)
         return [[entry.strip() for entry in x.split("|")] for x in lines if "---" not in x]
+
+
+def numbers_in(text):
+    plain = re.sub(r"\\cdot10\^\{(-?\d+)\}", r"e\1", text).replace("−", "-")
+    return re.findall(NUMBER, plain)
+
+
+def assert_true_to_their_digits(texts, values):
+    for text, value in zip(texts, values, strict=True):
+        last_place = 10.0 ** Decimal(text).as_tuple().exponent
+        assert abs(float(text) - float(value)) <= 0.51 * last_place, (text, value)
 
 
 def reads_and_writes(code):

@@ -11,20 +11,7 @@ import pytest
 from chapters import code_cells, prose, tags
 from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import brentq
-from shown import shown
-
-NUMBER = r"(?<![\w.])-?\d+\.?\d*(?:e[-+]?\d+)?"
-
-
-def numbers_in(text):
-    plain = re.sub(r"\\cdot10\^\{(-?\d+)\}", r"e\1", text).replace("−", "-")
-    return re.findall(NUMBER, plain)
-
-
-def assert_true_to_their_digits(texts, values):
-    for text, value in zip(texts, values, strict=True):
-        last_place = 10.0 ** Decimal(text).as_tuple().exponent
-        assert abs(float(text) - float(value)) <= 0.51 * last_place, (text, value)
+from shown import assert_true_to_their_digits, numbers_in, shown
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """What the chapters beyond the paper show for a reader's values, against routes of our own."""
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.special import erfcx
-from shown import shown
+from shown import assert_true_to_their_digits, numbers_in, shown
 
 ALGEBRA, MEASURE, WEALTH = "07_1_tau_algebra", "07_2_change_of_measure", "07_3_top_wealth"
 EQUATIONS, SYSTEMS = "a_difference_equations", "b_linear_systems"
@@ -17,10 +16,10 @@ EQUATIONS, SYSTEMS = "a_difference_equations", "b_linear_systems"
 def assert_digits(text, after, truths):
     """The numbers on the line after these words must be right to their last digit."""
     line = text.partition(after)[2].partition("\n")[0]
-    numbers = re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", line)
+    numbers = numbers_in(line)
+    assert_true_to_their_digits(numbers, truths)
     for number, truth in zip(numbers, truths, strict=True):
         last_place = 10.0 ** Decimal(number).as_tuple().exponent
-        assert abs(float(number) - truth) <= 0.51 * last_place, line
         assert float(number) == pytest.approx(float(truth), rel=0.01, abs=last_place / 1e3), line
 
 

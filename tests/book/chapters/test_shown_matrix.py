@@ -1,16 +1,14 @@
 """What Sections 1 to 5 show for a reader's values, against computations of the test's own."""
 
-import re
-
 import matplotlib.pyplot as plt
 import mpmath
 import numpy as np
 import pytest
-from shown import shown
+from shown import numbers_in, shown
 
 
 def numbers(text):
-    return [float(x) for x in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", text.replace("−", "-"))]
+    return [float(x) for x in numbers_in(text)]
 
 
 def pivots(x, diagonal, product=1):
